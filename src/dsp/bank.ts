@@ -1,0 +1,154 @@
+import { type Complex, multiply, polar } from './complex';
+import { COEFFICIENTS_PER_SLOT, type Tuning, aliasDistance } from './tuning';
+
+/** An order this close to its alias cannot be told from it and is parked. It returns with some room to spare. */
+export const PARK_DISTANCE = 0.5;
+const RETURN_DISTANCE = 0.65;
+
+/** Left to decay further, the state would turn into denormal numbers, which are a hundred times slower. */
+const VANISHED = 1e-100;
+const DIVERGED = 1e60;
+
+/**
+ * The parallel observer, for several channels at one frequency. Slot 0 is DC and slot i + 1 is order i.
+ * The state is the prediction for the newest sample. Its correction is put off to the next sample's pass over the
+ * orders, so that there is only one pass.
+ */
+export class Bank {
+  /** The fundamental's turn per sample. */
+  stepRad = 0;
+  /** How many of the model's orders, from the lowest, the sample rate can carry at this frequency. */
+  orderCount: number;
+  private readonly slotOrders: Float64Array;
+  private readonly coefficients: Float64Array;
+  private readonly states: Float64Array[];
+  private readonly errors: Float64Array;
+
+  constructor(
+    readonly tuning: Tuning,
+    channelCount: number,
+    stepRad: number,
+  ) {
+    this.slotOrders = Float64Array.from([0, ...tuning.model.orders]);
+    this.orderCount = tuning.model.orders.length;
+    this.coefficients = new Float64Array(COEFFICIENTS_PER_SLOT * this.slotOrders.length);
+    this.states = Array.from({ length: channelCount }, () => new Float64Array(2 * this.slotOrders.length));
+    this.errors = new Float64Array(channelCount);
+    this.tune(stepRad);
+  }
+
+  tune(stepRad: number): void {
+    if (stepRad === this.stepRad) return;
+    this.stepRad = stepRad;
+    this.parkAliasedOrders();
+    const { coefficients, slotOrders } = this;
+    const grid = this.tuning.near(stepRad, this.orderCount);
+    const near = grid.coefficients;
+    const offsetRad = stepRad - grid.stepRad;
+    const gainScale = stepRad / grid.stepRad;
+    for (let slot = 0, c = 0; c < near.length; slot++, c += COEFFICIENTS_PER_SLOT) {
+      // The turn from the grid point is under 2 mrad, where these series are exact to 1e-12.
+      const turn = slotOrders[slot] * offsetRad;
+      const cos = 1 - 0.5 * turn * turn;
+      const sin = turn - (1 / 6) * turn * turn * turn;
+      coefficients[c] = near[c] * cos - near[c + 1] * sin;
+      coefficients[c + 1] = near[c] * sin + near[c + 1] * cos;
+      coefficients[c + 2] = near[c + 2] * gainScale;
+      coefficients[c + 3] = near[c + 3] * gainScale;
+    }
+  }
+
+  /** Takes in `samples[from]` up to but not including `samples[to]`. Returns the sum of the squared errors. */
+  run(channel: number, samples: ArrayLike<number>, from: number, to: number): number {
+    const { coefficients } = this;
+    const state = this.states[channel];
+    const end = 2 * (this.orderCount + 1);
+    let error = this.errors[channel];
+    let errorEnergy = 0;
+    for (let k = from; k < to; k++) {
+      let estimate = 0;
+      for (let s = 0, c = 0; s < end; s += 2, c += COEFFICIENTS_PER_SLOT) {
+        const re = state[s] + coefficients[c + 2] * error;
+        const im = state[s + 1] + coefficients[c + 3] * error;
+        const cos = coefficients[c];
+        const sin = coefficients[c + 1];
+        estimate += state[s] = re * cos - im * sin;
+        state[s + 1] = re * sin + im * cos;
+      }
+      error = samples[k] - estimate;
+      errorEnergy += error * error;
+    }
+    this.errors[channel] = error;
+    return errorEnergy;
+  }
+
+  /** The newest sample minus its prediction. */
+  error(channel: number): number {
+    return this.errors[channel];
+  }
+
+  gain(slot: number): Complex {
+    const c = COEFFICIENTS_PER_SLOT * slot;
+    return { re: this.coefficients[c + 2], im: this.coefficients[c + 3] };
+  }
+
+  /** ŷ + j·q̂ before the newest sample was seen. */
+  predicted(channel: number, slot: number): Complex {
+    const state = this.states[channel];
+    return { re: state[2 * slot], im: state[2 * slot + 1] };
+  }
+
+  /** ŷ + j·q̂ with the newest sample taken in. */
+  phasor(channel: number, slot: number): Complex {
+    const state = this.states[channel];
+    const error = this.errors[channel];
+    const c = COEFFICIENTS_PER_SLOT * slot;
+    return {
+      re: state[2 * slot] + this.coefficients[c + 2] * error,
+      im: state[2 * slot + 1] + this.coefficients[c + 3] * error,
+    };
+  }
+
+  /** Replaces a channel's state. Slots that are left out become zero. */
+  load(channel: number, phasors: readonly Complex[]): void {
+    this.states[channel].fill(0).set(phasors.flatMap(({ re, im }) => [re, im]));
+    this.errors[channel] = 0;
+  }
+
+  /**
+   * Builds a channel's state from `samples` alone. The second pass starts from the first one's result, turned back
+   * to the first sample, which squares the error that is left. Returns that pass's mean squared error.
+   */
+  rebuild(channel: number, samples: readonly number[]): number {
+    this.load(channel, []);
+    this.run(channel, samples, 0, samples.length);
+    const turnedBack = Array.from({ length: this.orderCount + 1 }, (_, slot) =>
+      multiply(this.phasor(channel, slot), polar(1, -this.slotOrders[slot] * this.stepRad * samples.length)),
+    );
+    this.load(channel, turnedBack);
+    return this.run(channel, samples, 0, samples.length) / samples.length;
+  }
+
+  /** Clears channels whose state has vanished on a dead line, or was driven apart by an unstable frequency loop. */
+  clearExtremes(): void {
+    for (let channel = 0; channel < this.states.length; channel++) {
+      const state = this.states[channel];
+      const size = Math.abs(this.errors[channel]) + Math.abs(state[0]) + Math.abs(state[2]);
+      if (size !== 0 && !(size > VANISHED && size < DIVERGED)) this.load(channel, []);
+    }
+  }
+
+  private parkAliasedOrders(): void {
+    const { slotOrders, stepRad } = this;
+    while (this.orderCount > 1 && aliasDistance(slotOrders[this.orderCount], stepRad) < PARK_DISTANCE) {
+      for (const state of this.states) state.fill(0, 2 * this.orderCount);
+      this.orderCount--;
+    }
+    while (
+      this.orderCount + 1 < slotOrders.length &&
+      aliasDistance(slotOrders[this.orderCount + 1], stepRad) > RETURN_DISTANCE
+    ) {
+      this.orderCount++;
+    }
+  }
+}

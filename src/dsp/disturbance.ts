@@ -1,0 +1,88 @@
+import { Ring } from './ring';
+import type { Timing } from './timing';
+
+/** A jump is this many times the floor's power. Steady noise does not get there. */
+const JUMP_RATIO = 5;
+/** Less than 0.4 % of the signal is no disturbance: as a phase jump it moves the frequency by under 0.1 Hz. */
+const SMALLEST_JUMP = 0.004 ** 2;
+/** The short-term power is averaged over this share of a cycle, and over two points at least. */
+const SHORT_TERM_CYCLES = 1 / 16;
+/** The floor is the peak of this many half cycles, so that a spike which comes every few cycles belongs to it. */
+const FLOOR_HALF_CYCLES = 10;
+/** One change upsets the comparison for a period, and the short-term power takes a little longer to fall. */
+const ECHO_PERIODS = 1.75;
+
+/**
+ * Notices when a signal stops repeating. It takes the squared difference between the signal and itself one period
+ * earlier, and trips when that jumps above its own recent peaks. So it needs no units and learns any noise level.
+ */
+export class DisturbanceDetector {
+  /** The mismatch power that is normal for this signal. */
+  floor = 0;
+  private shortTerm = 0;
+  private readonly peaks = new Ring(FLOOR_HALF_CYCLES + 1);
+  private runningPeak = 0;
+  private pointsInHalfCycle = 0;
+  private deafPoints = 0;
+  private readonly weight: number;
+  private readonly halfCyclePoints: number;
+
+  constructor(
+    timing: Timing,
+    private readonly strideSamples: number,
+  ) {
+    const cyclePoints = timing.cycleSamples / strideSamples;
+    this.weight = Math.min(0.5, 1 / (SHORT_TERM_CYCLES * cyclePoints));
+    this.halfCyclePoints = Math.round(cyclePoints / 2);
+  }
+
+  /** Takes one point's mismatch. True if a disturbance begins here. */
+  push(mismatch: number, signalPower: number, periodSamples: number): boolean {
+    this.shortTerm += this.weight * (mismatch - this.shortTerm);
+    if (this.deafPoints > 0) {
+      if (this.deafPoints < this.halfCyclePoints / 2) this.runningPeak = Math.max(this.runningPeak, this.shortTerm);
+      if (--this.deafPoints === 0) this.rearm(this.runningPeak);
+      return false;
+    }
+    if (this.shortTerm > JUMP_RATIO * this.floor + SMALLEST_JUMP * signalPower) {
+      this.pause(periodSamples);
+      return true;
+    }
+    this.learn();
+    return false;
+  }
+
+  /** Ignores the signal while the comparison reaches back across a known change. */
+  pause(periodSamples: number): void {
+    this.runningPeak = 0;
+    this.deafPoints = Math.ceil((ECHO_PERIODS * periodSamples) / this.strideSamples);
+  }
+
+  /** Listens again, with `mismatch` as normal from now on. */
+  private rearm(mismatch: number): void {
+    this.deafPoints = 0;
+    this.shortTerm = 0;
+    this.runningPeak = 0;
+    this.floor = Math.max(this.floor, mismatch);
+    this.peaks.push(mismatch);
+  }
+
+  /** Listens again, and forgets the earlier floor. */
+  restart(mismatch: number): void {
+    this.peaks.fill(0);
+    this.floor = 0;
+    this.rearm(mismatch);
+  }
+
+  private learn(): void {
+    this.runningPeak = Math.max(this.runningPeak, this.shortTerm);
+    if (++this.pointsInHalfCycle < this.halfCyclePoints) return;
+    this.peaks.push(this.runningPeak);
+    this.runningPeak = 0;
+    this.pointsInHalfCycle = 0;
+    // The newest half cycle is left out, or a change that grows over some milliseconds would raise its own floor.
+    let floor = 0;
+    for (let ago = 1; ago <= FLOOR_HALF_CYCLES; ago++) floor = Math.max(floor, this.peaks.ago(ago));
+    this.floor = floor;
+  }
+}

@@ -1,0 +1,84 @@
+import { Ring } from './ring';
+import type { Timing } from './timing';
+
+/** Comparisons look at this many points a cycle whatever the rate, which bounds their cost. */
+const POINTS_PER_CYCLE = 64;
+/** Samples that the interpolation reads on either side of a fractional lag. */
+export const INTERPOLATION_REACH = 2;
+/** The cubic's error is 3/128 of the fourth difference for slow signals, and twice that near half the sample rate. */
+const ERROR_PER_FOURTH_DIFFERENCE = 3 / 64;
+
+/**
+ * The last few cycles of one channel, for comparing the signal with itself a period earlier. A moving average takes
+ * out noise and what lies too near half the sample rate to interpolate. It leaves a periodic signal periodic.
+ */
+export class History {
+  /** Samples between two points of a comparison. */
+  readonly stride: number;
+  readonly smoothingSamples: number;
+  private readonly raw: Ring;
+  private readonly smooth: Ring;
+  private runningSum = 0;
+
+  constructor(timing: Timing) {
+    this.stride = Math.max(1, Math.round(timing.cycleSamples / POINTS_PER_CYCLE));
+    this.smoothingSamples = Math.max(2, this.stride);
+    this.raw = new Ring(this.smoothingSamples);
+    this.smooth = new Ring(
+      2 * timing.longestPeriodSamples + timing.cycleSamples / 2 + 4 * (this.stride + INTERPOLATION_REACH),
+    );
+  }
+
+  push(sample: number): void {
+    this.raw.push(sample);
+    this.runningSum += sample - this.raw.ago(this.smoothingSamples);
+    this.smooth.push(this.runningSum / this.smoothingSamples);
+  }
+
+  /** The mean square of y(t) − y(t − lag) over the newest `windowSamples`. The lag may be fractional. */
+  mismatch(lagSamples: number, windowSamples: number): number {
+    const { smooth, stride } = this;
+    const whole = Math.floor(lagSamples);
+    const f = lagSamples - whole;
+    // Cubic Lagrange weights for the samples at whole − 1 … whole + 2.
+    const w0 = (-f * (f - 1) * (f - 2)) / 6;
+    const w1 = ((f + 1) * (f - 1) * (f - 2)) / 2;
+    const w2 = (-(f + 1) * f * (f - 2)) / 2;
+    const w3 = ((f + 1) * f * (f - 1)) / 6;
+    let total = 0;
+    let points = 0;
+    for (let ago = 0; ago < windowSamples; ago += stride, points++) {
+      const at = ago + whole;
+      const earlier = w0 * smooth.ago(at - 1) + w1 * smooth.ago(at) + w2 * smooth.ago(at + 1) + w3 * smooth.ago(at + 2);
+      const difference = smooth.ago(ago) - earlier;
+      total += difference * difference;
+    }
+    return total / points;
+  }
+
+  variance(windowSamples: number): number {
+    const newest = this.smooth.ago(0);
+    let total = 0;
+    let squares = 0;
+    let points = 0;
+    for (let ago = 0; ago < windowSamples; ago += this.stride, points++) {
+      const value = this.smooth.ago(ago) - newest;
+      total += value;
+      squares += value * value;
+    }
+    return squares / points - (total / points) ** 2;
+  }
+
+  /** The most that interpolating can add to a mismatch. It matters only at low sample rates. */
+  interpolationError(windowSamples: number): number {
+    const { smooth, stride } = this;
+    let total = 0;
+    let points = 0;
+    for (let ago = 0; ago < windowSamples; ago += stride, points++) {
+      const outer = smooth.ago(ago) + smooth.ago(ago + 4);
+      const inner = smooth.ago(ago + 1) + smooth.ago(ago + 3);
+      total += (outer - 4 * inner + 6 * smooth.ago(ago + 2)) ** 2;
+    }
+    return (ERROR_PER_FOURTH_DIFFERENCE ** 2 * total) / points;
+  }
+}

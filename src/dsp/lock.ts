@@ -1,0 +1,114 @@
+import { type Complex, angle, magnitude, wrapAngle } from './complex';
+import { Ring } from './ring';
+import type { Timing } from './timing';
+
+/** The fundamental may move by this share of itself in a cycle: 0.24 Hz off at 50 Hz, or 1.5 % in its neighbour. */
+const STEADY_DRIFT = 0.03;
+/** On top of that, this many standard deviations of what the noise alone would move it. */
+const NOISE_DEVIATIONS = 3;
+/** A fundamental with less of the power is an accident: 400 Hz fits a 50 Hz bank perfectly, as order 8. */
+const LEAST_FUNDAMENTAL_SHARE = 0.01;
+/** The prediction must explain most of the signal. For noise it explains nothing. */
+const MOST_ERROR_SHARE = 0.15;
+/** Lock is lost only at this multiple of the limits for gaining it, so that it does not flicker. */
+const HYSTERESIS = 2;
+/** Noise can look steady for a moment. After a loss of lock it must do so for much longer than after a jump. */
+const PROOF_CYCLES = 0.2;
+const PROOF_CYCLES_WHEN_LOST = 3;
+/** Without a fit for this long past the bank's settling time, the signal is not merely settling. */
+const PATIENCE_CYCLES = 6;
+
+export interface Observation {
+  readonly fundamental: Complex;
+  /** The bank's mean squared error, scaled so that white noise gives its own power. */
+  readonly errorPower: number;
+  readonly signalPower: number;
+  readonly periodSamples: number;
+  /** The frequency loop is at the end of its range, so the true frequency may lie beyond. */
+  readonly atLimit: boolean;
+}
+
+/** Judges whether the model fits the reference channel: a fundamental that is there and steady, and a small error. */
+export class LockIndicator {
+  fits = false;
+  /** How far the bank had to turn the fundamental in the last tick, beyond its own frequency. */
+  slipRad = 0;
+  private totalSlipRad = 0;
+  private phaseRad = 0;
+  private errorPower = 0;
+  private goodTicks = 0;
+  private unfitTicks = 0;
+  private readonly slips: Ring;
+  private readonly amplitudes: Ring;
+  private readonly patienceTicks: number;
+
+  constructor(
+    private readonly timing: Timing,
+    settlingCycles: number,
+  ) {
+    this.slips = new Ring(timing.ticksIn(timing.longestPeriodSamples) + 1);
+    this.amplitudes = new Ring(timing.ticksIn(timing.longestPeriodSamples) + 1);
+    this.patienceTicks = (settlingCycles + PATIENCE_CYCLES) * timing.cycleTicks;
+  }
+
+  get lost(): boolean {
+    return this.unfitTicks > this.patienceTicks;
+  }
+
+  /** Lost, with no sign of getting better. */
+  get adrift(): boolean {
+    return this.lost && this.goodTicks === 0;
+  }
+
+  /** How far noise moves the fundamental, as a share of it. */
+  get noiseShare(): number {
+    return Math.sqrt((4 * this.errorPower) / this.timing.cycleSamples) / this.amplitudes.ago(0);
+  }
+
+  /** `turnRad` is the bank's own turn in this tick. */
+  tick(observation: Observation, turnRad: number): void {
+    const { fundamental, errorPower } = observation;
+    const phaseRad = angle(fundamental);
+    this.slipRad = wrapAngle(phaseRad - this.phaseRad - turnRad);
+    this.phaseRad = phaseRad;
+    this.totalSlipRad += this.slipRad;
+    this.slips.push(this.totalSlipRad);
+    this.amplitudes.push(magnitude(fundamental));
+    this.errorPower += ((errorPower - this.errorPower) * 2) / this.timing.cycleTicks;
+
+    this.goodTicks = this.looksGood(observation) ? this.goodTicks + 1 : 0;
+    const proofTicks = (this.lost ? PROOF_CYCLES_WHEN_LOST : PROOF_CYCLES) * this.timing.cycleTicks;
+    this.fits = this.goodTicks > (this.fits ? 0 : proofTicks);
+    this.unfitTicks = this.fits ? 0 : this.unfitTicks + 1;
+  }
+
+  /** Starts over from a bank that was rebuilt on a period known to repeat, which is proof of steadiness. */
+  resume(observation: Observation): void {
+    const { fundamental, errorPower } = observation;
+    this.phaseRad = angle(fundamental);
+    this.slips.fill(this.totalSlipRad);
+    this.amplitudes.fill(magnitude(fundamental));
+    this.errorPower = errorPower;
+    this.fits = !this.lost && this.looksGood(observation);
+    this.goodTicks = 0;
+  }
+
+  /** A new signal gets the full time to settle. */
+  forgive(): void {
+    this.fits = false;
+    this.goodTicks = 0;
+    this.unfitTicks = 0;
+  }
+
+  private looksGood({ signalPower, periodSamples, atLimit }: Observation): boolean {
+    if (atLimit) return false;
+    const slack = this.fits ? HYSTERESIS : 1;
+    const amplitude = this.amplitudes.ago(0);
+    if (!(amplitude ** 2 * slack > 2 * LEAST_FUNDAMENTAL_SHARE * signalPower)) return false;
+    if (!(this.errorPower < slack * MOST_ERROR_SHARE * signalPower)) return false;
+    const periodTicks = this.timing.ticksIn(periodSamples);
+    const turned = this.totalSlipRad - this.slips.ago(periodTicks);
+    const grown = 1 - this.amplitudes.ago(periodTicks) / amplitude;
+    return Math.sqrt(turned * turned + grown * grown) < slack * (STEADY_DRIFT + NOISE_DEVIATIONS * this.noiseShare);
+  }
+}

@@ -1,0 +1,7 @@
+export const clamp = (value: number, low: number, high: number): number => Math.min(Math.max(value, low), high);
+export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
+export const mean = (values: readonly number[]): number => sum(values) / values.length;
+export const median = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** Rounds to `digits` significant digits. */
+export const significant = (value: number, digits: number): number => Number(value.toPrecision(digits));

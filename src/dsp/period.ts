@@ -1,0 +1,58 @@
+/** Finds the period at which the newest stretch of a signal matches its own past. */
+import { type History, INTERPOLATION_REACH } from './history';
+
+export interface PeriodMatch {
+  readonly periodSamples: number;
+  /** The mean squared difference that is left at that period. */
+  readonly mismatch: number;
+}
+
+export interface PeriodSearch {
+  /** How much of the newest signal is compared. */
+  readonly windowSamples: number;
+  /** How far back the signal may be used: nothing from before a disturbance, or a phase jump passes for a period. */
+  readonly usableSamples: number;
+  readonly shortestSamples: number;
+  readonly longestSamples: number;
+}
+
+/** Each refinement fits a parabola on a grid this many times finer than the last. */
+const REFINEMENT = 4;
+const REFINEMENTS = 4;
+/** A window with less of the signal's variance is a flat stretch, which matches anywhere. A sine's crest has more. */
+const LEAST_VARIANCE_SHARE = 0.008;
+
+/** The longest lag whose comparison stays inside the usable samples. */
+export const longestLag = (history: History, { usableSamples, windowSamples }: PeriodSearch): number =>
+  usableSamples - windowSamples - history.smoothingSamples - INTERPOLATION_REACH + history.stride;
+
+/** The best period in the range, if it is a true minimum and the window has the shape to tell. */
+export function findPeriod(history: History, search: PeriodSearch): PeriodMatch | undefined {
+  const { windowSamples, shortestSamples, longestSamples } = search;
+  const mismatchAt = (lag: number): number => history.mismatch(lag, windowSamples);
+  const gridStep = history.stride / 2;
+  // The grid overshoots the range, so that a period at its very end is still a minimum between two neighbours.
+  const lastLag = Math.min(longestSamples + 2 * gridStep, longestLag(history, search));
+  let best = { lag: NaN, mismatch: Infinity };
+  for (let lag = shortestSamples - gridStep; lag <= lastLag; lag += gridStep) {
+    const mismatch = mismatchAt(lag);
+    if (mismatch < best.mismatch) best = { lag, mismatch };
+  }
+  if (Number.isNaN(best.lag)) return undefined;
+
+  const periodSamples = refine(mismatchAt, best.lag, gridStep);
+  if (!(periodSamples >= shortestSamples && periodSamples <= Math.min(longestSamples, lastLag))) return undefined;
+  if (!(history.variance(windowSamples) > LEAST_VARIANCE_SHARE * history.variance(periodSamples))) return undefined;
+  return { periodSamples, mismatch: mismatchAt(periodSamples) };
+}
+
+/** NaN if there is no minimum near `lag`. */
+function refine(mismatchAt: (lag: number) => number, lag: number, step: number): number {
+  for (let i = 0; i < REFINEMENTS; i++, step /= REFINEMENT) {
+    const [before, here, after] = [mismatchAt(lag - step), mismatchAt(lag), mismatchAt(lag + step)];
+    const move = (step * (before - after)) / (2 * (before - 2 * here + after));
+    if (!(before + after > 2 * here && Math.abs(move) <= REFINEMENT * step)) return NaN;
+    lag += move;
+  }
+  return lag;
+}

@@ -1,0 +1,98 @@
+/** Decides when a signal repeats well enough to take its period as the frequency. Mismatches are powers. */
+import { type PeriodMatch, type PeriodSearch, findPeriod, longestLag } from './period';
+import type { Timing } from './timing';
+import type { Watch } from './watch';
+
+/** The least stretch that shows a period. With a period of 25 ms, it keeps a 50 Hz bank's lock under 35 ms. */
+const QUICK_WINDOW_CYCLES = 0.3;
+/** A clean change repeats as soon as it can. A short match later on is chance, so a whole cycle is compared then. */
+const QUICK_CHANCE_CYCLES = 0.25;
+/** How long such a late verdict must stand. The phase swings after a real fault turn round sooner. */
+const CONFIRM_CYCLES = 1.5;
+/** How closely a new signal must repeat, as a share of its power, over the quick window and over a whole cycle. */
+const NEW_SIGNAL_QUICK = 0.03 ** 2;
+const NEW_SIGNAL_CYCLE = 0.3 ** 2;
+/** After a disturbance it must repeat as well as before, give or take this share. */
+const AS_BEFORE = 0.003 ** 2;
+/** A verdict that has to stand for a while may find the signal noisier than before by this much. */
+const LATE_SLACK = 3;
+/** A new frequency must fit this many times better than the held one. */
+const FAR_BETTER = 50;
+/** A frequency that has just moved may go on moving. Up to this share of mismatch is then no disturbance. */
+const STILL_MOVING = 0.015 ** 2;
+/** The peaks of a mismatch are about twice its mean. */
+const PEAK_OVER_MEAN = 2;
+
+export interface Verdict {
+  readonly frequencyHz: number;
+  /** The mismatch for the disturbance detector to take as normal. */
+  readonly floor: number;
+}
+
+export class Relock {
+  private floorBefore = 0;
+  private powerBefore = 0;
+  private agreedTicks = 0;
+
+  constructor(private readonly timing: Timing) {}
+
+  /** Notes how well the signal repeated before the disturbance that has just begun. */
+  begin({ detector, level }: Watch): void {
+    this.floorBefore = detector.floor;
+    this.powerBefore = level.power;
+    this.agreedTicks = 0;
+  }
+
+  /** For a signal that we know nothing about. */
+  acquire(watch: Watch): Verdict | undefined {
+    const { search, quick } = this.searchFor(watch);
+    const match = findPeriod(watch.history, search);
+    if (!match) return undefined;
+    const power = watch.history.variance(match.periodSamples);
+    if (!(match.mismatch < (quick ? NEW_SIGNAL_QUICK : NEW_SIGNAL_CYCLE) * power)) return undefined;
+    return { frequencyHz: this.frequencyOf(match), floor: PEAK_OVER_MEAN * (2 * match.mismatch + AS_BEFORE * power) };
+  }
+
+  /** For a signal that was tracked at `heldHz`. */
+  recover(watch: Watch, heldHz: number): Verdict | undefined {
+    const { search, quick } = this.searchFor(watch);
+    const verdict = this.judge(watch, search, heldHz, quick ? 1 : LATE_SLACK);
+    this.agreedTicks = verdict ? this.agreedTicks + 1 : 0;
+    return quick || this.agreedTicks >= CONFIRM_CYCLES * this.timing.cycleTicks ? verdict : undefined;
+  }
+
+  private judge({ history, level }: Watch, search: PeriodSearch, heldHz: number, slack: number): Verdict | undefined {
+    const match = findPeriod(history, search);
+    // Noise stays as it was when the signal shrinks, while interharmonics grow with it.
+    const floor = this.floorBefore * Math.max(1, level.power / this.powerBefore);
+    const tolerance = slack * floor + AS_BEFORE * level.power + history.interpolationError(search.windowSamples);
+    if (!match || !(match.mismatch <= tolerance)) return undefined;
+    const heldSamples = this.timing.sampleRate / heldHz;
+    const held = history.mismatch(heldSamples, search.windowSamples);
+    if (held > FAR_BETTER * Math.max(match.mismatch, floor / PEAK_OVER_MEAN)) {
+      // Inside a short sag the phase may differ. If the signal is back as it was before, no frequency has changed.
+      if (search.usableSamples < 2 * heldSamples && history.mismatch(2 * heldSamples, search.windowSamples) < held / 4)
+        return undefined;
+      const moving = Math.min(held, STILL_MOVING * level.power);
+      return { frequencyHz: this.frequencyOf(match), floor: Math.max(floor, moving, PEAK_OVER_MEAN * match.mismatch) };
+    }
+    const heldFits = held <= tolerance && heldSamples <= longestLag(history, search);
+    return heldFits ? { frequencyHz: heldHz, floor: Math.max(floor, PEAK_OVER_MEAN * held) } : undefined;
+  }
+
+  private searchFor({ calmSamples }: Watch): { search: PeriodSearch; quick: boolean } {
+    const { cycleSamples, shortestPeriodSamples, longestPeriodSamples } = this.timing;
+    const quick = calmSamples < longestPeriodSamples + (QUICK_WINDOW_CYCLES + QUICK_CHANCE_CYCLES) * cycleSamples;
+    const search = {
+      windowSamples: (quick ? QUICK_WINDOW_CYCLES : 1) * cycleSamples,
+      usableSamples: calmSamples,
+      shortestSamples: shortestPeriodSamples,
+      longestSamples: longestPeriodSamples,
+    };
+    return { search, quick };
+  }
+
+  private frequencyOf({ periodSamples }: PeriodMatch): number {
+    return this.timing.sampleRate / periodSamples;
+  }
+}

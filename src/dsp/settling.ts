@@ -1,0 +1,105 @@
+/** Settling time, and the σ that keeps a promised one. Times are in cycles of the fundamental. */
+import { Bank } from './bank';
+import { TAU, norm } from './complex';
+import type { Model } from './gains';
+import { errorEnvelope, errorNoiseGain, noiseGain, stepErrors } from './response';
+import { Tuning, aliasDistance } from './tuning';
+
+/** Settled means that every harmonic is within this share of the step, for good. */
+export const SETTLED_BAND = 0.01;
+/** The search aims inside the band, since real steps move several orders at once. */
+const DESIGN_BAND = 0.008;
+/** Past this many times the noise of a DFT, rounding in a 16-bit sample alone fills the band. */
+export const MAX_NOISE_GAIN = 1000;
+
+/** Order-samples that one simulation may take: a few tens of milliseconds. */
+const WORK_BUDGET = 3e6;
+const ALL_PROBED_UP_TO = 16;
+const SIGMA_RATIO = 1.2;
+const HALVINGS = 6;
+
+/** The slots whose steps settle last: the lowest orders, the highest, and the one with the closest neighbours. */
+function probeSlots(tuning: Tuning, stepRad: number): number[] {
+  const { orders } = tuning.model;
+  const slots = orders.map((_, i) => i + 1);
+  if (slots.length <= ALL_PROBED_UP_TO) return slots;
+  const bank = new Bank(tuning, 0, stepRad);
+  const crowded = slots.reduce((a, b) => (norm(bank.gain(b)) > norm(bank.gain(a)) ? b : a));
+  return [...new Set([1, 2, orders.indexOf(1) + 1, crowded, slots.length])];
+}
+
+/** Samples until the error is inside the band for good. It stops early after `calmSamples` far inside the band. */
+function samplesToSettle(errors: Iterator<number, never>, band: number, horizon: number, calmSamples: number): number {
+  let settled = 0;
+  for (let k = 1, calm = 0; k <= horizon && calm < calmSamples; k++) {
+    const error = errors.next().value;
+    if (!(error <= band)) settled = k + 1;
+    calm = error < band / 10 ? calm + 1 : 0;
+  }
+  return settled;
+}
+
+/** Simulated where that is quick. Slow designs get the envelope's bound, which errs on the late side. */
+export function settlingCycles(tuning: Tuning, stepRad: number, band = SETTLED_BAND): number {
+  const { sigma, model } = tuning;
+  const samplesPerCycle = TAU / stepRad;
+  const slots = probeSlots(tuning, stepRad);
+  const affordable = WORK_BUDGET / model.orders.length;
+  const simulate = (horizon: number, calmSamples: number): number =>
+    Math.max(...slots.map((slot) => samplesToSettle(stepErrors(tuning, stepRad, slot), band, horizon, calmSamples)));
+  if (sigma === undefined) {
+    const samples = simulate(affordable, samplesPerCycle / spacing(model, stepRad));
+    return samples > affordable ? Infinity : samples / samplesPerCycle;
+  }
+  const bound = Math.ceil(Math.log(errorEnvelope(tuning, sigma, stepRad) / band) / (sigma * stepRad));
+  return (bound * slots.length <= affordable ? simulate(bound, Infinity) : bound) / samplesPerCycle;
+}
+
+const impulseSamples = (tuning: Tuning, stepRad: number, cycles: number): number =>
+  Math.min(((cycles + 1) * TAU) / stepRad, WORK_BUDGET / tuning.model.orders.length);
+
+/** `cycles` is the tuning's settling time, after which its impulse response is over. */
+export const noiseAgainstDft = (tuning: Tuning, stepRad: number, cycles: number): number =>
+  noiseGain(tuning, stepRad, impulseSamples(tuning, stepRad, cycles));
+
+export const noiseInError = (tuning: Tuning, stepRad: number, cycles: number): number =>
+  errorNoiseGain(tuning, stepRad, impulseSamples(tuning, stepRad, cycles));
+
+/** The least distance between two modes, at most 1. Telling them apart takes 1 / spacing cycles. */
+export function spacing({ orders, dc }: Model, stepRad: number): number {
+  const gaps = orders.map((order, i) => order - (orders[i - 1] ?? (dc ? 0 : -order)));
+  return Math.min(1, ...gaps, aliasDistance(orders[orders.length - 1], stepRad));
+}
+
+export type SigmaSearch = { sigma: number } | { shortestCycles: number };
+
+/** The smallest σ that settles within `cycles`, or the shortest time there is. */
+export function findSigma(model: Model, stepRad: number, cycles: number): SigmaSearch {
+  const cyclesAt = (sigma: number): number => settlingCycles(Tuning.fromSigma(model, sigma), stepRad, DESIGN_BAND);
+  // The rungs are the same for every search, so that a shortest time that we name is then accepted.
+  const rungOf = (sigma: number): number => Math.floor(Math.log(sigma) / Math.log(SIGMA_RATIO));
+  const decayAlone = -Math.log(DESIGN_BAND) / (TAU * cycles);
+  let shortestCycles = Infinity;
+  for (let rung = rungOf(Math.min(decayAlone, spacing(model, stepRad))); rung <= rungOf(100); rung++) {
+    const sigma = SIGMA_RATIO ** rung;
+    const reached = cyclesAt(sigma);
+    if (!(noiseAgainstDft(Tuning.fromSigma(model, sigma), stepRad, reached) <= MAX_NOISE_GAIN)) break;
+    if (reached <= cycles) return { sigma: lowestPassing(sigma, (candidate) => cyclesAt(candidate) <= cycles) };
+    shortestCycles = Math.min(shortestCycles, reached);
+  }
+  return { shortestCycles };
+}
+
+function lowestPassing(known: number, passes: (sigma: number) => boolean): number {
+  let [low, high] = [known / SIGMA_RATIO, known];
+  for (let i = 0; i < HALVINGS; i++) {
+    const middle = (low + high) / 2;
+    if (passes(middle)) high = middle;
+    else low = middle;
+  }
+  return high;
+}
+
+/** With no time asked for: settle in one beat of the closest modes. For whole orders that is one cycle. */
+export const defaultSigma = (model: Model, stepRad: number): number =>
+  (spacing(model, stepRad) * -Math.log(DESIGN_BAND)) / TAU;

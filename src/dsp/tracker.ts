@@ -1,0 +1,152 @@
+import { Bank } from './bank';
+import { TAU } from './complex';
+import type { FrequencyLaw, Loop } from './law';
+import { LockIndicator, type Observation } from './lock';
+import { type Candidate, Reference } from './reference';
+import { Ring } from './ring';
+import type { Timing } from './timing';
+import type { Tuning } from './tuning';
+
+/** `unlocked`: a signal is there and the model does not fit it. */
+export type LockState = 'settling' | 'locked' | 'unlocked' | 'no-signal';
+
+export interface TrackerSetup {
+  readonly timing: Timing;
+  readonly tuning: Tuning;
+  readonly settlingCycles: number;
+  /** The power of the bank's error for white noise of power 1. */
+  readonly errorNoiseGain: number;
+  readonly channelCount: number;
+  /** The channels that may give the frequency, the preferred one first. */
+  readonly candidates: readonly Candidate[];
+  readonly createLaw: (loop: Loop) => FrequencyLaw;
+}
+
+/** A healthy reference locks well within this. After it, a much stronger candidate takes over. */
+const FIRST_LOCK_CYCLES = 3;
+
+/**
+ * The bank with its frequency loop closed, for the channels of one stream. Every decision falls on a sample count
+ * from the stream's start, so the numbers do not depend on how the samples are cut into blocks.
+ */
+export class Tracker implements Loop {
+  readonly timing: Timing;
+  readonly bank: Bank;
+  readonly reference: Reference;
+  readonly lock: LockIndicator;
+  readonly law: FrequencyLaw;
+  readonly fundamentalSlot: number;
+  private readonly settlingCycles: number;
+  private readonly errorNoiseGain: number;
+  private readonly recent: Ring[];
+  private samplesToTick: number;
+  private ticksToFirstLock: number;
+  private turnRad = 0;
+  private errorEnergy = 0;
+
+  constructor({ timing, tuning, settlingCycles, errorNoiseGain, channelCount, candidates, createLaw }: TrackerSetup) {
+    this.timing = timing;
+    this.settlingCycles = settlingCycles;
+    this.errorNoiseGain = errorNoiseGain;
+    this.fundamentalSlot = tuning.model.orders.indexOf(1) + 1;
+    this.bank = new Bank(tuning, channelCount, TAU / timing.cycleSamples);
+    this.reference = new Reference(candidates, timing);
+    this.lock = new LockIndicator(timing, settlingCycles);
+    this.recent = Array.from({ length: channelCount }, () => new Ring(timing.longestPeriodSamples + 1));
+    this.samplesToTick = timing.tickSamples;
+    this.ticksToFirstLock = (FIRST_LOCK_CYCLES + settlingCycles - 1) * timing.cycleTicks;
+    this.law = createLaw(this);
+    this.retune();
+  }
+
+  get state(): LockState {
+    const { level } = this.reference.watch;
+    const settled = this.reference.calmSamples >= this.settlingCycles * this.periodSamples;
+    if (level.dead) return 'no-signal';
+    if (this.lock.fits && settled && !this.law.holding) return 'locked';
+    if (level.faint) return 'no-signal';
+    return this.lock.lost ? 'unlocked' : 'settling';
+  }
+
+  /** Takes in samples `from` up to but not including `to` of every channel. */
+  push(channels: readonly ArrayLike<number>[], from: number, to: number): void {
+    while (from < to) {
+      const count = this.law.afterSample ? 1 : Math.min(to - from, this.samplesToTick);
+      this.run(channels, from, from + count);
+      this.law.afterSample?.();
+      from += count;
+      if ((this.samplesToTick -= count) === 0) this.tick();
+      this.retune();
+    }
+  }
+
+  private get periodSamples(): number {
+    return this.timing.sampleRate / this.law.loopHz;
+  }
+
+  private retune(): void {
+    this.bank.tune(TAU / this.periodSamples);
+  }
+
+  private run(channels: readonly ArrayLike<number>[], from: number, to: number): void {
+    const { bank, reference } = this;
+    for (let channel = 0; channel < channels.length; channel++) {
+      const samples = channels[channel];
+      const errorEnergy = bank.run(channel, samples, from, to);
+      if (channel === reference.channel) this.errorEnergy += errorEnergy;
+      const recent = this.recent[channel];
+      for (let k = from; k < to; k++) recent.push(samples[k]);
+    }
+    for (let i = 0; i < reference.watches.length; i++) {
+      reference.watches[i].push(channels[reference.candidates[i].channel], from, to, this.periodSamples);
+    }
+    this.turnRad += bank.stepRad * (to - from);
+  }
+
+  private tick(): void {
+    const { bank, reference, lock, timing } = this;
+    bank.clearExtremes();
+    if (reference.tick()) reference.watch.calmSamples = 0;
+    const { level } = reference.watch;
+    lock.tick(this.observe(this.errorEnergy / timing.tickSamples), this.turnRad);
+    if (level.dead) lock.forgive();
+    if (this.law.afterTick()) this.rebuild();
+    this.rememberLevels();
+    this.samplesToTick = timing.tickSamples;
+    this.turnRad = 0;
+    this.errorEnergy = 0;
+  }
+
+  private rememberLevels(): void {
+    const { reference } = this;
+    if (this.state === 'locked') {
+      this.ticksToFirstLock = Infinity;
+      for (const { level } of reference.watches) if (!level.dead) level.remember(level.power);
+    } else if (--this.ticksToFirstLock <= 0) {
+      this.ticksToFirstLock = Infinity;
+      reference.rememberStrongest();
+    }
+  }
+
+  private rebuild(): void {
+    const { bank, reference } = this;
+    this.retune();
+    const errorPowers = this.recent.map((recent, channel) =>
+      bank.rebuild(channel, recent.last(Math.ceil(this.periodSamples))),
+    );
+    this.lock.resume(this.observe(errorPowers[reference.channel]));
+  }
+
+  private observe(meanSquaredError: number): Observation {
+    const { reference, timing } = this;
+    const { loopHz } = this.law;
+    const signalPower = reference.watch.level.power;
+    return {
+      fundamental: this.bank.phasor(reference.channel, this.fundamentalSlot),
+      errorPower: Number.isFinite(meanSquaredError) ? meanSquaredError / this.errorNoiseGain : signalPower,
+      signalPower,
+      periodSamples: this.periodSamples,
+      atLimit: timing.minHz < timing.maxHz && (loopHz <= timing.minHz || loopHz >= timing.maxHz),
+    };
+  }
+}

@@ -1,0 +1,94 @@
+import { MAX_ORDERS } from '../stream/caps';
+import type { GridChange, HarmonicSetting } from './scenario';
+
+const TURN_DEGREES = 360;
+const TAU = 2 * Math.PI;
+
+/** A seeded source of standard normal numbers: a Lehmer generator and the Box–Muller transform. */
+export function gaussianNoise(seed: number): () => number {
+  const modulus = 2 ** 31 - 1;
+  let state = ((Math.imul(seed, 0x9e3779b1) >>> 0) % (modulus - 1)) + 1;
+  const uniform = (): number => (state = (state * 48_271) % modulus) / modulus;
+  return () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(TAU * uniform());
+}
+
+/** The state of a balanced grid, stepped sample by sample. Its angle is continuous through every change of frequency. */
+export class Grid {
+  frequencyHz = 50;
+  private targetHz = 50;
+  private rocof = Infinity;
+  /** In turns, with the whole ones apart so that months of running cost no precision. Rational orders need both. */
+  private wholeTurns = 0;
+  private turns = 0;
+  private state = {
+    voltage: 0,
+    current: 0,
+    lag: 0,
+    dc: 0,
+    noise: 0,
+    harmonics: [] as HarmonicSetting[],
+    currentHarmonics: [] as HarmonicSetting[],
+  };
+  private sag?: { scale: number; samplesLeft: number; phases?: number[] };
+
+  constructor(
+    private readonly sampleRate: number,
+    private readonly noise: () => number,
+  ) {}
+
+  apply({ frequency, rocof, inject, phaseJump = 0, sag, ...levels }: GridChange): void {
+    const given = Object.entries(levels).filter(([, value]) => value !== undefined);
+    const state = { ...this.state, ...Object.fromEntries(given) };
+    if (inject)
+      state.harmonics = [...state.harmonics.filter(({ order, percent }) => order !== inject.order && percent), inject];
+    if (state.harmonics.length > MAX_ORDERS)
+      throw new Error(`The grid already has ${MAX_ORDERS} harmonics, which is the limit.`);
+    this.state = state;
+    if (frequency !== undefined) {
+      this.targetHz = frequency;
+      this.rocof = rocof ?? Infinity;
+      if (rocof === undefined) this.frequencyHz = frequency;
+    }
+    this.turns += phaseJump / TURN_DEGREES;
+    if (sag)
+      this.sag = {
+        scale: sag.percent / 100,
+        samplesLeft: Math.round((sag.duration * this.sampleRate) / 1000),
+        phases: sag.phases,
+      };
+  }
+
+  /** `phase` counts from 0. */
+  voltage(phase: number): number {
+    const { sag, state } = this;
+    const scale = sag && sag.samplesLeft > 0 && (sag.phases?.includes(phase + 1) ?? true) ? sag.scale : 1;
+    return state.dc + this.sample(state.voltage, scale, state.harmonics, phase / 3);
+  }
+
+  current(phase: number): number {
+    const { current, currentHarmonics, lag } = this.state;
+    return this.sample(current, 1, currentHarmonics, phase / 3 + lag / TURN_DEGREES);
+  }
+
+  advance(): void {
+    const mostHz = this.rocof / this.sampleRate;
+    const stepHz = Math.min(Math.max(this.targetHz - this.frequencyHz, -mostHz), mostHz);
+    this.turns += (this.frequencyHz + stepHz / 2) / this.sampleRate;
+    this.frequencyHz += stepHz;
+    const whole = Math.floor(this.turns);
+    this.wholeTurns += whole;
+    this.turns -= whole;
+    if (this.sag) this.sag.samplesLeft--;
+  }
+
+  private sample(rms: number, scale: number, harmonics: readonly HarmonicSetting[], lagTurns: number): number {
+    const wave = (order: number, degrees = 0): number =>
+      Math.cos(TAU * (((order * this.wholeTurns) % 1) + order * (this.turns - lagTurns) + degrees / TURN_DEGREES));
+    let total = wave(1, harmonics.find(({ order }) => order === 1)?.angle);
+    for (const { order, percent, angle } of harmonics) {
+      // A meter's anti-alias filter would remove what lies above half the sample rate.
+      if (order !== 1 && 2 * order * this.frequencyHz < this.sampleRate) total += (percent / 100) * wave(order, angle);
+    }
+    return rms * (Math.SQRT2 * scale * total + (this.state.noise && (this.state.noise / 100) * this.noise()));
+  }
+}
