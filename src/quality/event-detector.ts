@@ -1,0 +1,110 @@
+import { checkChannelsExist, likelyVoltages } from '../stream/channels';
+import { Continuity, sameList } from '../stream/continuity';
+import type { Estimate, TimedWaveform, Waveform } from '../stream/messages';
+import { readOptions } from '../stream/settings';
+import { listOf, own, splitList } from '../stream/text';
+import { checkWaveform } from '../stream/validate';
+import { Recorder } from './capture';
+import { CycleRms, type RmsValue } from './cycle-rms';
+import { EVENT_FIELDS, type EventOptions, type EventSettings, checkThresholds } from './event-settings';
+import { type Changes, Excursion, type VoltageEvent } from './excursion';
+
+const MOST_PHASES = 3;
+const DEFAULT_HZ = 50;
+/** With no nominal voltage set, each phase's own level slides with this time constant, and rests during events. */
+const SLIDING_MS = 60_000;
+/** An event that is still there after a shorter hole is the same event. */
+const BRIDGED_GAP_MS = 1000;
+/** An RMS value ends a cycle, and the longest that the loop follows is 1.3 nominal ones. */
+const LATE_CYCLES = 1.3;
+
+function phasesOf({ channels, units }: Waveform, setting: string | undefined): string[] {
+  const names = Object.keys(channels);
+  const chosen = splitList(setting);
+  checkChannelsExist('channels', chosen, names);
+  const found = names.length === 1 && !own(units, names[0]) ? names : likelyVoltages(names, units);
+  if (chosen.length || (found.length > 0 && found.length <= MOST_PHASES)) return chosen.length ? chosen : found;
+  const cause = found.length
+    ? `There are ${found.length} voltages, ${listOf(found)}`
+    : `None of ${listOf(names)} has a voltage unit`;
+  throw new Error(`${cause}. Name the phases in the setting channels.`);
+}
+
+/** Finds dips, swells and interruptions in one stream. Takes a waveform or an estimate. */
+export class EventDetector {
+  private readonly settings: EventSettings;
+  private readonly continuity = new Continuity();
+  private names: string[] = [];
+  private rms?: CycleRms;
+  private excursions: Excursion[] = [];
+  private recorder?: Recorder<VoltageEvent>;
+  private levels?: number[];
+  private newestMs = -Infinity;
+
+  constructor(options: EventOptions = {}) {
+    this.settings = readOptions(EVENT_FIELDS, options);
+    checkThresholds(this.settings);
+  }
+
+  /** Whether an event is going on. */
+  get active(): boolean {
+    return this.excursions.some(({ startMs }) => startMs !== undefined);
+  }
+
+  push(waveform: Waveform): Changes {
+    checkWaveform(waveform);
+    const block = this.continuity.place(waveform);
+    const nominalHz = this.settings.frequency ?? (waveform as Estimate).design?.frequency ?? DEFAULT_HZ;
+    const names = block.gap ? phasesOf(block, this.settings.channels) : this.names;
+    const rms = block.gap || !this.rms ? new CycleRms(names, block.sampleRate, nominalHz) : this.rms;
+    const values = rms.push(block);
+    this.rms = rms;
+    this.continuity.advance(block);
+
+    const changes: Changes = { started: [], ended: [] };
+    if (block.gap) this.restart(names, block.time, changes);
+    for (const value of values) this.judge(value, changes);
+    if (block.last) for (const excursion of this.excursions) excursion.close(this.newestMs, true, changes);
+    return this.settings.waveform ? { ...changes, ended: this.record(block, changes.ended, nominalHz) } : changes;
+  }
+
+  private restart(names: string[], timeMs: number, changes: Changes): void {
+    const same = sameList(names, this.names);
+    for (const excursion of this.excursions) {
+      if (same && timeMs > this.newestMs && timeMs - this.newestMs < BRIDGED_GAP_MS) excursion.markIncomplete();
+      else excursion.close(this.newestMs, true, changes);
+    }
+    if (same) return;
+    const { nominal } = this.settings;
+    this.names = names;
+    this.levels = nominal === undefined ? undefined : names.map(() => nominal);
+    this.excursions = [new Excursion(-1, names, this.settings), new Excursion(1, names, this.settings)];
+  }
+
+  private judge({ timeMs, rms, locked }: RmsValue, changes: Changes): void {
+    // A phase that is dead from the start has no level of its own to be held against.
+    const strongest = Math.max(...rms);
+    if (locked && strongest > 0) this.levels ??= rms.map((value) => (value > strongest / 2 ? value : strongest));
+    const { levels } = this;
+    const weight = Math.min(timeMs - this.newestMs, BRIDGED_GAP_MS) / SLIDING_MS;
+    this.newestMs = timeMs;
+    if (!levels) return;
+    const percents = rms.map((value, phase) => (100 * value) / levels[phase]);
+    for (const excursion of this.excursions) excursion.push(timeMs, percents, changes);
+    if (this.settings.nominal === undefined && !this.active && weight > 0)
+      this.levels = levels.map((level, phase) => level + weight * (rms[phase] - level));
+  }
+
+  private record(block: TimedWaveform, ended: readonly VoltageEvent[], nominalHz: number): VoltageEvent[] {
+    this.recorder ??= new Recorder(this.settings.margin, (1000 * LATE_CYCLES) / nominalHz);
+    const spans = ended.map((event) => {
+      const { time, duration } = event.dip ?? event;
+      return { event, startMs: time, endMs: time + (duration ?? 0) };
+    });
+    return this.recorder.push(
+      block,
+      spans,
+      this.excursions.flatMap(({ startMs }) => startMs ?? []),
+    );
+  }
+}

@@ -1,0 +1,164 @@
+/** Measures one unbroken piece of a stream, about 200 ms long. Longer intervals are built from such pieces. */
+import { type Complex, TAU, conjugate, multiply, norm } from '../dsp/complex';
+import { mean } from '../dsp/numbers';
+import { responseAt } from '../stream/filter-response';
+import { unwrapAngle } from '../stream/frames';
+import type { FilterResponse, Frame } from '../stream/messages';
+import type { Circuit } from './circuit';
+import { residualSquares } from './residual';
+import type { SampleWindow } from './sample-window';
+
+/** Below this share of the strongest voltage, the reference's angle is noise. */
+const DEAD_REFERENCE = 0.05;
+
+export interface PlacedFrame {
+  readonly frame: Frame;
+  /** Of the frame's sample in the sample window. */
+  readonly index: number;
+}
+
+export interface PieceInput {
+  readonly circuit: Circuit;
+  readonly window: SampleWindow;
+  /** Where the piece begins in the window. Earlier samples only serve to complete a cycle. */
+  readonly start: number;
+  readonly frames: readonly PlacedFrame[];
+  readonly sampleRate: number;
+  readonly response?: readonly FilterResponse[];
+}
+
+export interface ChannelPiece {
+  readonly meanSquare: number;
+  readonly dc: number;
+  readonly peak: number;
+  readonly residualSquare: number;
+  /** RMS, against the reference's fundamental, for the orders that were measured throughout. */
+  readonly phasors: readonly Complex[];
+}
+
+export interface Piece {
+  readonly seconds: number;
+  /** Taken from locked frames. */
+  readonly trusted: boolean;
+  readonly frequency: number;
+  readonly rocof: number;
+  readonly channels: readonly ChannelPiece[];
+  /** The mean of u·i for each phase, in the channels' own units. */
+  readonly meanProducts: readonly number[];
+}
+
+/** The longest run of locked frames, the latest of equals. */
+function lockedRun(frames: readonly PlacedFrame[]): readonly PlacedFrame[] {
+  let best = { from: 0, to: 0 };
+  for (let from = 0, to = 1; to <= frames.length; to++) {
+    if (frames[to - 1].frame.state !== 'locked') from = to;
+    else if (to - from >= best.to - best.from) best = { from, to };
+  }
+  return frames.slice(best.from, best.to);
+}
+
+function fundamentalAngles(
+  { names, orders, reference, voltages, scales }: Circuit,
+  frames: readonly PlacedFrame[],
+): number[] {
+  const fundamental = orders.indexOf(1);
+  const size = (channel: number): number =>
+    (frames[0].frame.channels[names[channel]].amplitude[fundamental] ?? 0) * scales[channel];
+  const strongest = voltages.reduce((a, b) => (size(b) > size(a) ? b : a), reference);
+  const name =
+    names[voltages.includes(reference) && size(reference) < DEAD_REFERENCE * size(strongest) ? strongest : reference];
+  let earlier: { frame: Frame; angleRad: number } | undefined;
+  return frames.map(({ frame }) => {
+    earlier = { frame, angleRad: unwrapAngle(frame, frame.channels[name].phase[fundamental] ?? 0, earlier) };
+    return earlier.angleRad;
+  });
+}
+
+function measuredOrderCount({ names, orders }: Circuit, frames: readonly PlacedFrame[]): number {
+  let count = orders.length;
+  for (const { frame } of frames) while (count > 0 && frame.channels[names[0]].amplitude[count - 1] === null) count--;
+  return count;
+}
+
+/** Turned back by the fundamental's angle, a harmonic stands still while noise and interharmonics cancel. */
+function averagePhasors(
+  name: string,
+  orders: readonly number[],
+  frames: readonly PlacedFrame[],
+  anglesRad: readonly number[],
+): Complex[] {
+  const channels = frames.map(({ frame }) => frame.channels[name]);
+  const weight = 1 / (Math.SQRT2 * frames.length);
+  return orders.map((order, i) => {
+    let [re, im] = [0, 0];
+    for (let f = 0; f < channels.length; f++) {
+      const amplitude = channels[f].amplitude[i] ?? 0;
+      const turned = (channels[f].phase[i] ?? 0) - order * anglesRad[f];
+      re += amplitude * Math.cos(turned);
+      im += amplitude * Math.sin(turned);
+    }
+    return { re: re * weight, im: im * weight };
+  });
+}
+
+/** The fundamental's angle at any sample, from the next frame. Samples must be asked for in order. */
+function angleFollower(
+  frames: readonly PlacedFrame[],
+  anglesRad: readonly number[],
+  sampleRate: number,
+): (index: number) => number {
+  let f = 0;
+  return (index) => {
+    while (f + 1 < frames.length && frames[f].index < index) f++;
+    return anglesRad[f] + (TAU * frames[f].frame.frequency * (index - frames[f].index)) / sampleRate;
+  };
+}
+
+export function measurePiece({ circuit, window, start, frames: all, sampleRate, response }: PieceInput): Piece {
+  const locked = lockedRun(all);
+  const frames = locked.length ? locked : all;
+  const frequency = mean(frames.map(({ frame }) => frame.frequency));
+  const cycleSamples = sampleRate / frequency;
+  // A locked frame vouches for the cycle before it.
+  const from = frames[0] === all[0] ? start : frames[0].index + 1 - cycleSamples;
+  const end = frames.at(-1) === all.at(-1) ? window.length : frames[frames.length - 1].index + 1;
+  const span = window.wholeCycles(end, end - from, cycleSamples);
+
+  const orders = circuit.orders.slice(0, measuredOrderCount(circuit, frames));
+  const anglesRad = fundamentalAngles(circuit, frames);
+  const phasors = circuit.names.map((name) => averagePhasors(name, orders, frames, anglesRad));
+  const gains = response && orders.map((order) => responseAt(response, order * frequency));
+  const explained = phasors.map((own, channel) => ({
+    samples: window.channels[channel],
+    dc: window.mean(span, channel),
+    phasors: gains ? own.map((phasor, i) => multiply(phasor, gains[i])) : own,
+  }));
+  const residuals = residualSquares(
+    explained,
+    orders,
+    end - Math.floor(span.length),
+    end,
+    angleFollower(frames, anglesRad, sampleRate),
+  );
+  /** The mean of a product of samples, plus what a prefilter took out of it. */
+  const meanProduct = (a: number, b: number): number =>
+    (gains ?? []).reduce(
+      (total, gain, i) => total + multiply(phasors[a][i], conjugate(phasors[b][i])).re * (1 - norm(gain)),
+      window.mean(span, a, b),
+    );
+
+  return {
+    seconds: (end - from) / sampleRate,
+    trusted: locked.length > 0,
+    frequency,
+    rocof: mean(frames.map(({ frame }) => frame.rocof)),
+    channels: phasors.map((own, channel) => ({
+      meanSquare: meanProduct(channel, channel),
+      dc: explained[channel].dc,
+      peak: window.peak(span, channel),
+      residualSquare: residuals[channel],
+      phasors: own,
+    })),
+    meanProducts: circuit.phases.map(({ voltage, current }) => meanProduct(voltage, current)),
+  };
+}
