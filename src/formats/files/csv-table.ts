@@ -1,0 +1,121 @@
+/** Finds the table in the head of a CSV file: its separator, its first row, and its columns with names and units. */
+import { parseUnit } from '../../stream/channels';
+import { quote } from '../../stream/text';
+import { distinctNames } from '../sample-types';
+import { type DecimalMark, findDecimalMark, findSeparator, isValue, splitCells } from './csv-cells';
+
+/** Titles and settings come first, so the last lines of the head are the ones that show what the data looks like. */
+const SAMPLE_LINES = 40;
+const MOST_COLUMNS = 1000;
+const OTHER_UNIT = /^(|-|[mµμun]?s|(milli|micro)?sec(ond)?s?|sequence|k?hz|[km]?(w|va|var)|%|deg|°|pu)$/i;
+
+export interface CsvColumn {
+  readonly index: number;
+  /** Empty if the file gives none. */
+  readonly name: string;
+  readonly unit?: string;
+}
+
+export interface CsvTable {
+  readonly separator: string;
+  readonly mark: DecimalMark;
+  /** The index of the first line of data. */
+  readonly firstLine: number;
+  /** Those that hold values. */
+  readonly columns: readonly CsvColumn[];
+  /** The cells of the lines before the data, and of the head's data. */
+  readonly titleRows: readonly string[][];
+  readonly dataRows: readonly string[][];
+}
+
+export const isBlank = (line: string): boolean => /^[\s,;|"]*$/.test(line);
+export const isSkipped = (line: string): boolean => isBlank(line) || /^\s*(#|\/\/)/.test(line);
+
+const unwrap = (cell: string): string => cell.replace(/^[([](.*)[)\]]$/, '$1').trim();
+const isUnit = (cell: string): boolean => OTHER_UNIT.test(unwrap(cell)) || parseUnit(unwrap(cell)) !== undefined;
+
+/** "u1 (V)" and "u1 [V]" are the channel u1 in volts. */
+function splitUnit(cell: string): { name: string; unit?: string } {
+  const match = /^(.{1,200}?)\s?[([]([^()[\]]{1,20})[)\]]$/s.exec(cell);
+  return match ? { name: match[1].trim(), unit: match[2].trim() } : { name: cell };
+}
+
+/** Excel may name the separator in the first line. One column with decimal commas looks like two of whole numbers. */
+function separatorOf(lines: readonly string[], sample: readonly string[]): string {
+  const stated = /^"?sep=(.)"?\s*$/i.exec(lines[0])?.[1];
+  const found = stated ?? findSeparator(sample) ?? ';';
+  if (stated || found !== ',' || !sample.every((line) => /^\s*-?\d+(,\d+)?\s*$/.test(line))) return found;
+  const header = lines.findLast((line) => /[a-z]/i.test(line));
+  if (header) return header.includes(',') ? ',' : ';';
+  throw new Error(
+    `A line such as ${quote(sample[0])} can be two columns or one with a decimal comma. Set the separator.`,
+  );
+}
+
+/** A quoted name may hold a line break. */
+function joinQuoted(lines: readonly string[]): string[] {
+  const joined: string[] = [];
+  const isOpen = (line: string): boolean => line.split('"').length % 2 === 0;
+  for (const [i, line] of lines.entries()) {
+    if (i > 0 && isOpen(joined[joined.length - 1]) && isOpen(line)) joined[joined.length - 1] += ` ${line}`;
+    else joined.push(line);
+  }
+  return joined;
+}
+
+function nameColumns(indices: readonly number[], titleRows: readonly string[][]): CsvColumn[] {
+  const covers = (row: readonly string[] | undefined): boolean =>
+    row !== undefined && indices.filter((i) => row[i]).length > indices.length / 2;
+  const [last, beforeLast] = [titleRows.at(-1) ?? [], titleRows.at(-2)];
+  const unitRow = covers(beforeLast) && indices.every((i) => isUnit(last[i] ?? '')) ? last : undefined;
+  const nameRow = unitRow ? beforeLast : covers(last) ? last : undefined;
+  const columns = indices.map((index) => {
+    const { name, unit } = splitUnit(nameRow?.[index] ?? '');
+    return { index, name, unit: unit ?? (unwrap(unitRow?.[index] ?? '') || undefined) };
+  });
+  const names = distinctNames(columns.map(({ name }) => name));
+  return columns.map((column, i) => ({ ...column, name: column.name && names[i] }));
+}
+
+export function findTable(lines: readonly string[], givenSeparator: string | undefined): CsvTable {
+  const sample = lines.filter((line) => !isSkipped(line) && /\d/.test(line)).slice(-SAMPLE_LINES);
+  if (!sample.length) throw new Error('The file holds no numbers. It is not a CSV, COMTRADE or WAV recording.');
+  const separator = givenSeparator ?? separatorOf(lines, sample);
+  const sampleRows = sample.slice(sample.length >> 1).map((line) => splitCells(line, separator));
+  const width = Math.max(...sampleRows.map((row) => row.length));
+  if (width > MOST_COLUMNS)
+    throw new Error(`A line has ${width} cells. A recording has one row per instant and one column per channel.`);
+  const share = (index: number, test: (cell: string) => boolean): number =>
+    sampleRows.filter((row) => test(row[index] ?? '')).length / sampleRows.length;
+  const indices = Array.from({ length: width }, (_, i) => i).filter((i) => share(i, isValue) >= 0.5);
+  if (!indices.length)
+    throw new Error(`No column of the file holds numbers. Its lines look like ${quote(sample[sample.length - 1])}.`);
+  const spoilt = Array.from({ length: width }, (_, i) => i).find(
+    (i) => !indices.includes(i) && share(i, (cell) => /^[-+(]?\d[\d.,]*\s?[a-zµ%)-]{1,4}$/i.test(cell)) >= 0.5,
+  );
+
+  const rows = lines.map((line) => (isSkipped(line) ? undefined : splitCells(line, separator)));
+  // A row with a bad cell is still data if its time is good, and must be reported, not taken for the header.
+  const isData = (row: string[] | undefined): boolean =>
+    row !== undefined &&
+    row.length > indices[indices.length - 1] &&
+    isValue(row[indices[0]]) &&
+    indices.filter((i) => isValue(row[i])).length >= indices.length / 2;
+  const firstLine = rows.findIndex(isData);
+  if (firstLine < 0)
+    throw new Error(
+      `No line of the file is a whole row of numbers. Its lines look like ${quote(sample[sample.length - 1])}.`,
+    );
+  if (spoilt !== undefined)
+    throw new Error(
+      `Line ${firstLine + 1} has ${quote(rows[firstLine]?.[spoilt] ?? '')} in column ${spoilt + 1}. Write plain numbers, and put units in the header.`,
+    );
+  const titles = joinQuoted(lines.slice(0, firstLine).filter((line) => !isBlank(line)));
+  const titleRows = titles.map((line) => splitCells(line.replace(/^\s*#\s+/, ''), separator));
+  const dataRows = rows.slice(firstLine).filter((row) => row !== undefined);
+  const mark = findDecimalMark(
+    dataRows.slice(0, 500).flatMap((row) => indices.map((i) => row[i] ?? '')),
+    separator,
+  );
+  return { separator, mark, firstLine, columns: nameColumns(indices, titleRows), titleRows, dataRows };
+}

@@ -1,0 +1,183 @@
+/** Home Assistant's MQTT device discovery: one retained configuration per stream, and one flat state. */
+import { createHash } from 'node:crypto';
+import { streamTopic } from './mqtt';
+import { type Result, type SinkMessage, nameOf } from './sink';
+import { channelValues, streamValues } from './values';
+
+/** `mqtt out` drops what it gets while its broker is down, so the configuration is said again now and then. */
+const ANNOUNCE_MS = 5 * 60_000;
+const LEAST_EXPIRY_SECONDS = 60;
+/** The units that Home Assistant accepts for these device classes. */
+const DEVICE_CLASSES = new Map([
+  ['V', 'voltage'],
+  ['mV', 'voltage'],
+  ['kV', 'voltage'],
+  ['A', 'current'],
+  ['mA', 'current'],
+]);
+
+interface Look {
+  readonly name: string;
+  readonly unit?: string;
+  readonly deviceClass?: string;
+  readonly enabled?: boolean;
+  readonly digits?: number;
+}
+
+const STREAM_LOOKS: Record<string, Look | undefined> = {
+  frequency: { name: 'Frequency', unit: 'Hz', deviceClass: 'frequency', enabled: true, digits: 3 },
+  rocof: { name: 'Rate of change of frequency', unit: 'Hz/s' },
+  unbalance: { name: 'Voltage unbalance', unit: '%' },
+  active: { name: 'Active power', unit: 'W', deviceClass: 'power', enabled: true, digits: 0 },
+  reactive: { name: 'Reactive power', unit: 'var', deviceClass: 'reactive_power', digits: 0 },
+  apparent: { name: 'Apparent power', unit: 'VA', deviceClass: 'apparent_power', digits: 0 },
+  powerFactor: { name: 'Power factor', deviceClass: 'power_factor' },
+};
+
+function channelLook(channel: string, quantity: string, unit: string | undefined): Look {
+  const level = { unit: unit || undefined, deviceClass: DEVICE_CLASSES.get(unit ?? '') };
+  if (quantity === 'rms') return { name: `${channel} RMS`, ...level, enabled: true };
+  if (quantity === 'fundamental') return { name: `${channel} fundamental`, ...level };
+  return quantity === 'thd'
+    ? { name: `${channel} THD`, unit: '%', enabled: true }
+    : { name: `${channel} harmonic ${quantity.slice(1)}`, unit: '%' };
+}
+
+/** Ids take only letters, digits, _ and -. A hash keeps names apart that differ in nothing else. */
+function idOf(name: string): string {
+  const plain = name.replace(/[^a-zA-Z0-9]/g, '_').slice(0, 48);
+  return /^[a-zA-Z0-9]{1,48}$/.test(name)
+    ? name
+    : `${plain}-${createHash('sha256').update(name).digest('hex').slice(0, 8)}`;
+}
+
+interface Sensor {
+  readonly id: string;
+  readonly look: Look;
+  readonly value: number | null;
+}
+
+/** An entity cannot carry a flag, so in a flagged window all but the RMS are unknown. */
+function sensorsOf(result: Result, highestOrder: number): Sensor[] {
+  const trusted = (quantity: string, value: number | null): number | null =>
+    result.flagged && quantity !== 'rms' ? null : value;
+  return [
+    ...Object.entries(streamValues(result)).map(([id, value]) => ({
+      id,
+      look: STREAM_LOOKS[id] ?? { name: id },
+      value: trusted(id, value),
+    })),
+    ...Object.entries(result.channels).flatMap(([name, channel]) =>
+      Object.entries(channelValues(channel, highestOrder)).map(([quantity, value]) => ({
+        id: `${idOf(name)}_${quantity.replace('.', '_')}`,
+        look: channelLook(name, quantity, channel.unit),
+        value: trusted(quantity, value),
+      })),
+    ),
+  ];
+}
+
+export interface DeviceSettings {
+  readonly prefix: string;
+  readonly discoveryPrefix: string;
+  readonly highestOrder: number;
+}
+
+/** One stream as a device. */
+export class HomeAssistantDevice {
+  private readonly id: string;
+  private readonly base: string;
+  private announced = { configText: '', atMs: -Infinity };
+  private online = false;
+
+  constructor(
+    private readonly stream: string,
+    private readonly settings: DeviceSettings,
+  ) {
+    this.id = `msogi_${idOf(nameOf(stream))}`;
+    this.base = `${streamTopic(settings.prefix, stream)}/ha`;
+  }
+
+  /** The next state is expected within `silenceMs`. */
+  update(result: Result, nowMs: number, silenceMs: number): SinkMessage[] {
+    const sensors = sensorsOf(result, this.settings.highestOrder);
+    // In whole minutes, so that jitter in the pace does not change the configuration.
+    const config = this.config(
+      sensors,
+      result,
+      LEAST_EXPIRY_SECONDS * Math.ceil(silenceMs / (1000 * LEAST_EXPIRY_SECONDS)),
+    );
+    const configText = JSON.stringify(config);
+    const announce = configText !== this.announced.configText || nowMs - this.announced.atMs > ANNOUNCE_MS;
+    if (announce) this.announced = { configText, atMs: nowMs };
+    this.online = true;
+    const state = {
+      lock: result.state,
+      ...(result.limits && { alarm: result.limits.alarm ? 'ON' : 'OFF' }),
+      ...Object.fromEntries(sensors.map(({ id, value }) => [id, value])),
+    };
+    return [
+      ...(announce
+        ? [
+            {
+              topic: `${this.settings.discoveryPrefix}/device/${this.id}/config`,
+              payload: config,
+              qos: 1 as const,
+              retain: true,
+            },
+          ]
+        : []),
+      this.availability('online'),
+      { topic: `${this.base}/state`, payload: state },
+    ];
+  }
+
+  goOffline(): SinkMessage[] {
+    const wasOnline = this.online;
+    this.online = false;
+    return wasOnline ? [this.availability('offline')] : [];
+  }
+
+  private availability(payload: 'online' | 'offline'): SinkMessage {
+    return { topic: `${this.base}/availability`, payload, qos: 1, retain: true };
+  }
+
+  /** `expire_after` covers the cases in which nobody is left to say "offline". */
+  private config(sensors: readonly Sensor[], { limits }: Result, expirySeconds: number): object {
+    const entity = (platform: string, id: string, name: string, rest: object): [string, object] => [
+      id,
+      {
+        platform,
+        name,
+        unique_id: `${this.id}_${id}`,
+        value_template: `{{ value_json['${id}'] }}`,
+        expire_after: expirySeconds,
+        ...rest,
+      },
+    ];
+    const components = [
+      entity('sensor', 'lock', 'Lock state', {
+        device_class: 'enum',
+        options: ['settling', 'locked', 'unlocked', 'no-signal'],
+        entity_category: 'diagnostic',
+      }),
+      ...(limits ? [entity('binary_sensor', 'alarm', 'Limits exceeded', { device_class: 'problem' })] : []),
+      ...sensors.map(({ id, look: { name, unit, deviceClass, enabled = false, digits = 2 } }) =>
+        entity('sensor', id, name, {
+          state_class: 'measurement',
+          enabled_by_default: enabled,
+          suggested_display_precision: digits,
+          ...(unit && { unit_of_measurement: unit }),
+          ...(deviceClass && { device_class: deviceClass }),
+        }),
+      ),
+    ];
+    return {
+      device: { identifiers: [this.id], name: nameOf(this.stream), model: 'Harmonics analyser' },
+      origin: { name: '@msogi/node-red-harmonics' },
+      state_topic: `${this.base}/state`,
+      availability_topic: `${this.base}/availability`,
+      components: Object.fromEntries(components),
+    };
+  }
+}

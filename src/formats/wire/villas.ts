@@ -1,0 +1,29 @@
+/** VILLASnode: `[{ ts: { origin: [s, ns] }, sequence, data: [ch0, ch1] }, …]`, each item one instant. */
+import { checkBlockSize } from '../../stream/caps';
+import { describe, isRecord } from '../../stream/text';
+import { type Instant, type JsonDecoder, namesFor, samplesOf } from './packet';
+
+const isSample = (item: unknown): item is { ts: Record<string, unknown>; sequence: unknown; data: unknown[] } =>
+  isRecord(item) && isRecord(item.ts) && Array.isArray(item.data);
+
+function instantOf(item: unknown, index: number): Instant {
+  const origin = isSample(item) ? item.ts.origin : undefined;
+  if (!isSample(item) || !Array.isArray(origin) || origin.length !== 2) {
+    throw new Error(
+      `Item ${index} of a VILLASnode message must have ts.origin as [s, ns] and data, but is ${describe(item)}.`,
+    );
+  }
+  const [seconds, nanoseconds] = samplesOf(origin, 'ts.origin');
+  return {
+    time: 1000 * seconds + nanoseconds / 1e6,
+    sequence: typeof item.sequence === 'number' ? item.sequence : undefined,
+    values: samplesOf(item.data, 'data'),
+  };
+}
+
+export const decodeVillas: JsonDecoder = (json, names) => {
+  const items: unknown[] = Array.isArray(json) ? json : [json];
+  if (!isSample(items[0])) return undefined;
+  checkBlockSize(items[0].data.length, items[0].data.length * items.length);
+  return { instants: { names: namesFor(items[0].data.length, names), instants: items.map(instantOf) } };
+};

@@ -1,0 +1,73 @@
+/** Bytes that one topic may have handled in a turn before the others get theirs. */
+const TURN_BYTES = 32 * 1024;
+/** Some ten seconds of a three-phase meter's JSON, and three of the largest messages over all topics. */
+const MOST_TOPIC_BYTES = 8 * 2 ** 20;
+const MOST_BYTES = 48 * 2 ** 20;
+/** What a message costs beyond its bytes, so that a flood of tiny ones is bounded too. */
+const MESSAGE_OVERHEAD_BYTES = 512;
+
+interface Line<Item> {
+  items: { item: Item; bytes: number }[];
+  bytes: number;
+  /** Bytes it may still take. A large message leaves a debt, which later turns pay off. */
+  credit: number;
+  shed: boolean;
+}
+
+/**
+ * Holds messages until there is time for them. Topics take turns, so a flood delays only itself. When the backlog
+ * is too large, the longest line is dropped.
+ */
+export class FairQueue<Item> {
+  private readonly lines = new Map<string, Line<Item>>();
+  private bytes = 0;
+  private turn?: NodeJS.Immediate;
+
+  /** `markShed` comes before the first message after some were shed. Neither may throw. */
+  constructor(
+    private readonly handle: (item: Item) => void,
+    private readonly markShed: (topic: string) => void,
+  ) {}
+
+  add(topic: string, item: Item, payloadBytes: number): void {
+    const bytes = payloadBytes + MESSAGE_OVERHEAD_BYTES;
+    const line = this.lines.get(topic) ?? { items: [], bytes: 0, credit: 0, shed: false };
+    this.lines.set(topic, line);
+    if (line.items.length && line.bytes + bytes > MOST_TOPIC_BYTES) this.shed(line);
+    while (this.bytes > 0 && this.bytes + bytes > MOST_BYTES)
+      this.shed([...this.lines.values()].reduce((a, b) => (b.bytes > a.bytes ? b : a)));
+    line.items.push({ item, bytes });
+    line.bytes += bytes;
+    this.bytes += bytes;
+    this.turn ??= setImmediate(() => this.takeTurn());
+  }
+
+  close(): void {
+    clearImmediate(this.turn);
+    this.lines.clear();
+  }
+
+  /** One turn of the event loop, which is also what Node-RED needs to move each message on by one node. */
+  private takeTurn(): void {
+    for (const [topic, line] of this.lines) {
+      if (line.shed) this.markShed(topic);
+      line.shed = false;
+      let taken = 0;
+      for (line.credit += TURN_BYTES; line.credit > 0 && taken < line.items.length; taken++) {
+        const { item, bytes } = line.items[taken];
+        line.credit -= bytes;
+        line.bytes -= bytes;
+        this.bytes -= bytes;
+        this.handle(item);
+      }
+      line.items.splice(0, taken);
+      if (!line.items.length) this.lines.delete(topic);
+    }
+    this.turn = this.lines.size ? setImmediate(() => this.takeTurn()) : undefined;
+  }
+
+  private shed(line: Line<Item>): void {
+    this.bytes -= line.bytes;
+    Object.assign(line, { items: [], bytes: 0, shed: true });
+  }
+}

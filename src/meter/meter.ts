@@ -1,0 +1,161 @@
+import { decodePayload } from '../formats/wire/decode';
+import type { Instants, Packet, Reading } from '../formats/wire/packet';
+import { sameList } from '../stream/continuity';
+import { type TimedWaveform, type Waveform, durationMs, sampleCount } from '../stream/messages';
+import { splitList } from '../stream/text';
+import { checkWaveform } from '../stream/validate';
+import { Calibration } from './calibration';
+import { Gatherer, checkInstants } from './gatherer';
+import { LossTally } from './loss';
+import type { Advice } from './rate-check';
+import { type Block, Sequencer, waveformAt } from './sequencer';
+import type { MeterSettings } from './settings';
+import { UptimeClock } from './uptime';
+
+/** QoS 1 repeats what was in flight when a connection broke, which brokers limit to some tens of messages. */
+const REPEATS_REMEMBERED = 64;
+
+export interface MeterMessage {
+  readonly payload: unknown;
+  readonly topic: string;
+  readonly arrivalMs: number;
+  /** The broker had it in store. */
+  readonly retained?: boolean;
+  /** For a payload that states no rate. */
+  readonly sampleRate?: number;
+}
+
+export interface MeterOutput {
+  readonly waveforms: TimedWaveform[];
+  readonly reading?: Required<Reading>;
+}
+
+/** Tells a repeated message from a new one with the same stamps, such as a rebooted meter's. */
+function identityOf({ time, uptime, sequence, channels }: Packet): string | undefined {
+  if ((time ?? uptime ?? sequence) === undefined) return undefined;
+  const [samples] = Object.values(channels);
+  return [
+    time ?? uptime,
+    sequence,
+    samples.length,
+    samples[0],
+    samples[samples.length >> 1],
+    samples[samples.length - 1],
+  ].join();
+}
+
+/** One meter: decodes its messages and makes an orderly stream of them. */
+export class Meter {
+  arrivalMs = 0;
+  /** The usual time between its messages. */
+  intervalMs = 0;
+  sampleRate?: number;
+  rmsOnly = false;
+  readonly loss = new LossTally();
+  private readonly names: string[];
+  private readonly calibration: Calibration;
+  private readonly sequencer = new Sequencer();
+  private readonly uptime = new UptimeClock();
+  private readonly identities: string[] = [];
+  private gatherer?: Gatherer;
+  private previousRetained = false;
+
+  /** With `lossPending`, the first block is a gap. */
+  constructor(
+    private readonly settings: MeterSettings,
+    private lossPending = false,
+  ) {
+    this.names = splitList(settings.channels);
+    this.calibration = new Calibration(settings);
+  }
+
+  get advice(): Advice | undefined {
+    return this.sequencer.advice;
+  }
+
+  push(message: MeterMessage): MeterOutput {
+    const { payload, topic, arrivalMs, retained = false } = message;
+    // A stored message is stale. Only from a meter that retains everything do they come one after another.
+    const stale = retained && !this.previousRetained;
+    const decoded = stale ? undefined : decodePayload(payload, topic, this.settings.format, this.names);
+    let output: MeterOutput = { waveforms: [] };
+    if (decoded && 'reading' in decoded) output = { waveforms: [], reading: { time: arrivalMs, ...decoded.reading } };
+    else if (decoded)
+      output = {
+        waveforms: this.finish(
+          'packet' in decoded ? this.order(decoded.packet, message) : this.gather(decoded.instants, arrivalMs),
+        ),
+      };
+    if (decoded) this.rmsOnly = 'reading' in decoded && this.sampleRate === undefined;
+    this.previousRetained = retained;
+    this.intervalMs =
+      this.arrivalMs &&
+      Math.max(0.9 * this.intervalMs, Math.min(arrivalMs - this.arrivalMs, 2 * this.intervalMs + 5000));
+    this.arrivalMs = arrivalMs;
+    return output;
+  }
+
+  /** Messages were dropped on our side, which samples with no stamps would not show. */
+  markLoss(): void {
+    this.lossPending = true;
+  }
+
+  /** Gives what has waited long enough for late messages. Call it a few times a second. */
+  flush(nowMs: number): TimedWaveform[] {
+    return this.finish([...this.sequencer.flush(nowMs), ...(this.gatherer?.flush(nowMs) ?? [])]);
+  }
+
+  private finish(blocks: TimedWaveform[]): TimedWaveform[] {
+    this.sampleRate = blocks.at(-1)?.sampleRate ?? this.sampleRate;
+    for (const block of blocks) this.loss.add(block);
+    return blocks.map((block) => this.calibration.apply(block));
+  }
+
+  private blockOf(packet: Packet, { sampleRate: fromMessage }: MeterMessage): Block {
+    const { sampleRate: fromSettings, overrideRate } = this.settings;
+    const sampleRate = (overrideRate ? fromSettings : undefined) ?? packet.sampleRate ?? fromMessage ?? fromSettings;
+    if (sampleRate === undefined) {
+      throw new Error(
+        'The message has samples but no sample rate. Set sampleRate, or have the meter send a "sampleRate" field.',
+      );
+    }
+    const block = { ...packet, sampleRate };
+    checkWaveform(block);
+    if (!sampleCount(block) && !block.last) throw new Error('The message holds no samples.');
+    this.calibration.check(Object.keys(block.channels).length);
+    return block;
+  }
+
+  private order(packet: Packet, message: MeterMessage): TimedWaveform[] {
+    const block = this.blockOf(packet, message);
+    const identity = identityOf(block);
+    if (identity !== undefined) {
+      if (this.identities.includes(identity)) return [];
+      if (this.identities.push(identity) > REPEATS_REMEMBERED) this.identities.shift();
+    }
+    const startMs = message.arrivalMs - durationMs(block);
+    if (this.settings.snapshots || block.snapshot)
+      return [waveformAt({ ...block, last: true, snapshot: true }, block.time ?? startMs, true)];
+    if (block.uptime !== undefined) block.time = this.uptime.timeOf(block.uptime, durationMs(block), startMs);
+    if (this.lossPending) block.gap = true;
+    this.lossPending = false;
+    return this.sequencer.push(block, message.arrivalMs);
+  }
+
+  private gather(instants: Instants, arrivalMs: number): TimedWaveform[] {
+    const { names, units } = instants;
+    checkInstants(instants, this.settings.sampleRate);
+    this.calibration.check(names.length);
+    const continues = this.gatherer && sameList(this.gatherer.names, names) && !this.lossPending;
+    const flushed = continues ? [] : (this.gatherer?.flush(Infinity) ?? []);
+    if (!continues || !this.gatherer)
+      this.gatherer = new Gatherer(
+        names,
+        units,
+        this.settings.sampleRate,
+        this.lossPending || this.gatherer !== undefined,
+      );
+    this.lossPending = false;
+    return [...flushed, ...this.gatherer.push(instants.instants, arrivalMs)];
+  }
+}

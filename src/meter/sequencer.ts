@@ -1,0 +1,185 @@
+/** Puts one meter's blocks in order and on one clock. Repeats are dropped, and loss becomes a gap. */
+import { clamp, sum } from '../dsp/numbers';
+import type { Packet } from '../formats/wire/packet';
+import { sameList } from '../stream/continuity';
+import { type TimedWaveform, type Waveform, durationMs, sampleCount } from '../stream/messages';
+import { type Advice, CUT_APART, RateCheck, stretchAdvice } from './rate-check';
+
+export type Block = Packet & Waveform;
+
+/** A block that comes early waits for this many more, or this long, before those ahead of it count as lost. */
+const MOST_HELD = 4;
+const HOLD_MS = 300;
+/** Stream time closes in on the timestamps over this long: slow against jitter, quick against drift. */
+const FOLLOW_MS = 1000;
+/** With no timestamps, only silence shows loss. A network can stall for a second and lose nothing. */
+const SILENCE_MS = 2000;
+/** Arrival times say little, so they may bend stream time by no more than a bad crystal would. */
+const MOST_DRIFT = 0.001;
+/** With a sequence that continues, a timestamp this far off means that the meter's clock was set. */
+const CLOCK_STEP_MS = 1000;
+/** This many blocks in a row that each skip some are not ordinary loss. */
+const CUT_APART_BLOCKS = 6;
+
+interface Position {
+  readonly block: Block;
+  readonly endMs: number;
+  readonly arrivalMs: number;
+  /** Blocks since the last gap. */
+  readonly count: number;
+}
+
+/** How far the sequence moved on from `from` to `to`, through a wrap or a counter's overflow. */
+function sequenceStep(from: Block, to: Block): number | undefined {
+  if (from.sequence === undefined || to.sequence === undefined) return undefined;
+  const step = to.sequence - from.sequence;
+  if (to.sequenceWrap) return (step + to.sequenceWrap) % to.sequenceWrap || to.sequenceWrap;
+  if (to.sequence === 0 && [2 ** 8, 2 ** 16, 2 ** 31, 2 ** 32].includes(from.sequence + 1)) return 1;
+  // Some meters count samples, not messages.
+  return step === sampleCount(from) && step > MOST_HELD ? 1 : step;
+}
+
+const sameShape = (a: Block, b: Block): boolean =>
+  a.sampleRate === b.sampleRate && sameList(Object.keys(a.channels).sort(), Object.keys(b.channels).sort());
+
+export class Sequencer {
+  private position?: Position;
+  private held: { block: Block; arrivalMs: number }[] = [];
+  /** The blocks on either side of the latest hole. What belongs between them comes too late. */
+  private hole?: { before: Block; after: Block };
+  private rateCheck = new RateCheck();
+  private skipsInRow = 0;
+
+  get advice(): Advice | undefined {
+    const { stretch } = this.rateCheck;
+    if (this.skipsInRow >= CUT_APART_BLOCKS) return CUT_APART;
+    return stretch === undefined || !this.position ? undefined : stretchAdvice(stretch, this.position.block.sampleRate);
+  }
+
+  push(block: Block, arrivalMs: number): TimedWaveform[] {
+    const { position } = this;
+    if (!position || block.gap || position.block.last || !sameShape(position.block, block)) {
+      const flushed = this.release(true);
+      if (position && position.block.sampleRate !== block.sampleRate) this.rateCheck = new RateCheck();
+      return [...flushed, this.emit(block, arrivalMs, false)];
+    }
+    if (block.time === undefined && block.sequence === undefined) return [this.emit(block, arrivalMs, true)];
+    if (this.isLate(block)) return [];
+    this.held.push({ block, arrivalMs });
+    return this.release(block.last === true || this.advice !== undefined);
+  }
+
+  /** Gives up waiting for blocks that are overdue. */
+  flush(nowMs: number): TimedWaveform[] {
+    return this.release(this.held.length > 0 && nowMs - this.held[0].arrivalMs >= HOLD_MS);
+  }
+
+  private release(giveUp: boolean): TimedWaveform[] {
+    const blocks: TimedWaveform[] = [];
+    while (this.held.length) {
+      let index = this.held.findIndex(({ block }) => this.isNext(block));
+      if (index < 0 && this.onlyJittered()) index = 0;
+      if (index < 0 && !giveUp && this.held.length <= MOST_HELD) break;
+      const [{ block, arrivalMs }] = this.held.splice(index < 0 ? this.earliestHeld() : index, 1);
+      blocks.push(this.emit(block, arrivalMs, index >= 0));
+    }
+    return blocks;
+  }
+
+  private isNext(block: Block, aheadMs = 0): boolean {
+    const { block: previous, endMs } = this.position as Position;
+    const step = sequenceStep(previous, block);
+    if (step !== undefined) return step === 1;
+    return block.time === undefined || Math.abs(block.time - endMs - aheadMs) <= this.rateCheck.toleranceMs;
+  }
+
+  /** One odd timestamp is no loss if the blocks after it are where they belong. */
+  private onlyJittered(): boolean {
+    const blocks = this.held.map(({ block }) => block);
+    const newest = blocks.pop() as Block;
+    const inOrder = blocks.every(
+      (block, i) => (block.time ?? 0) - durationMs(block) / 2 < ((blocks[i + 1] ?? newest).time ?? 0),
+    );
+    return (
+      blocks.length > 0 && newest.sequence === undefined && inOrder && this.isNext(newest, sum(blocks.map(durationMs)))
+    );
+  }
+
+  /** Those that continue the old count come before those of a meter that has restarted. */
+  private earliestHeld(): number {
+    const { block: previous } = this.position as Position;
+    const distances = this.held.map(
+      ({ block }) => sequenceStep(previous, block) ?? (block.time ?? 0) - (previous.time ?? 0),
+    );
+    const ahead = distances.filter((distance) => distance > 0);
+    return distances.indexOf(Math.min(...(ahead.length ? ahead : distances)));
+  }
+
+  private isLate({ time, sequence }: Block): boolean {
+    if (!this.hole) return false;
+    const { before, after } = this.hole;
+    const between = (value?: number, low?: number, high?: number): boolean =>
+      value !== undefined && low !== undefined && high !== undefined && low < value && value < high;
+    return time === undefined
+      ? between(sequence, before.sequence, after.sequence)
+      : between(time, before.time, after.time);
+  }
+
+  private emit(block: Block, arrivalMs: number, inTurn: boolean): TimedWaveform {
+    const { position } = this;
+    const ms = durationMs(block);
+    const step = position && sequenceStep(position.block, block);
+    if (block.time !== undefined) this.rateCheck.add(block.time, ms, step ?? 1);
+    const continuedMs =
+      inTurn && position && this.rateCheck.stretch === undefined
+        ? this.continuedTime(block, arrivalMs, position)
+        : undefined;
+    const skippedMs = Math.min(Math.max(0, (step ?? 1) - 1) * ms, SILENCE_MS);
+    const time = continuedMs ?? block.time ?? Math.max(arrivalMs - ms, (position?.endMs ?? 0) + skippedMs);
+    this.skipsInRow = step !== undefined && step > 1 ? this.skipsInRow + 1 : 0;
+    if (position && continuedMs === undefined) this.hole = { before: position.block, after: block };
+    else if (position && position.count > 10 * MOST_HELD) this.hole = undefined;
+    this.position = {
+      block,
+      endMs: time + ms,
+      arrivalMs,
+      count: continuedMs === undefined ? 1 : (position?.count ?? 0) + 1,
+    };
+    return waveformAt(block, time, block.gap === true || (position !== undefined && continuedMs === undefined));
+  }
+
+  /** The time of a block that continues the stream, or nothing if its time shows that it does not. */
+  private continuedTime(block: Block, arrivalMs: number, position: Position): number | undefined {
+    const ms = durationMs(block);
+    if (block.time === undefined) {
+      const lagMs = arrivalMs - ms - position.endMs;
+      const silent = arrivalMs - position.arrivalMs > ms + SILENCE_MS || lagMs > ms + 2 * SILENCE_MS;
+      return silent && (block.sequence === undefined || lagMs > 30 * SILENCE_MS)
+        ? undefined
+        : position.endMs + clamp(lagMs, -MOST_DRIFT * ms, MOST_DRIFT * ms);
+    }
+    const offMs = block.time - position.endMs;
+    const { toleranceMs } = this.rateCheck;
+    if (Math.abs(offMs) > (block.sequenceWrap ? 0 : CLOCK_STEP_MS) + toleranceMs) return undefined;
+    // The first blocks are averaged, so that the stream does not keep the first one's jitter.
+    const weight = Math.min(0.5, Math.max(1 / (position.count + 1), ms / FOLLOW_MS));
+    return position.endMs + clamp(weight * offMs, -ms / 4, ms / 4);
+  }
+}
+
+export function waveformAt(
+  { sampleRate, channels, units, last, snapshot, response }: Block,
+  time: number,
+  gap: boolean,
+): TimedWaveform {
+  return {
+    sampleRate,
+    time,
+    channels,
+    ...(units && { units }),
+    ...(gap && { gap }),
+    ...(last && { last }),
+    ...(snapshot && { snapshot }),
+    ...(response && { response }),
+  };
+}

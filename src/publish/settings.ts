@@ -1,0 +1,102 @@
+import { type Settings, choice, number, text } from '../stream/settings';
+import { quote } from '../stream/text';
+
+const QUANTITY = /^(frequency|rocof|unbalance|active|reactive|apparent|powerFactor|rms|fundamental|thd|h\d+(\.\d+)?)$/;
+
+function checkQuantity(quantity: string): void {
+  if (!QUANTITY.test(quantity)) {
+    throw new Error(
+      `${quote(quantity)} is not a quantity. Use frequency, rocof, rms, fundamental, thd, unbalance, active, reactive, apparent, powerFactor, or an order such as h5.`,
+    );
+  }
+}
+
+function checkTopic(topic: string): void {
+  if (/[+#\p{Cc}]|^\$|\/$/u.test(topic))
+    throw new Error('A topic to publish on has no + or #, no $ at its start and no / at its end.');
+}
+
+const CHARTS = ['spectrum', 'waveform', 'trend', 'table', 'summary'];
+const MQTT = ['mqtt', 'mqtt-topics', 'home-assistant'];
+
+export const PUBLISH_FIELDS = {
+  format: choice({
+    label: 'Shape for',
+    default: 'spectrum',
+    choices: {
+      spectrum: 'Dashboard: spectrum',
+      waveform: 'Dashboard: waveform',
+      trend: 'Dashboard: trend',
+      table: 'Dashboard: table',
+      summary: 'Dashboard: summary',
+      settling: 'Dashboard: settling, side by side',
+      mqtt: 'MQTT: one JSON state',
+      'mqtt-topics': 'MQTT: one topic per value',
+      'home-assistant': 'Home Assistant',
+      influxdb: 'InfluxDB',
+    },
+    hint: 'Waveform and settling take estimates. The others take metrics, with or without limits.',
+  }),
+  quantity: text({
+    label: 'Quantity',
+    default: 'thd',
+    parse: checkQuantity,
+    when: { format: ['trend'] },
+    hint: 'frequency, rms, thd, active, unbalance, or an order such as h5.',
+  }),
+  order: number({
+    label: 'Order',
+    default: 1,
+    min: 0.01,
+    max: 10_000,
+    when: { format: ['settling'] },
+    hint: 'The harmonic to show.',
+  }),
+  stream: text({ label: 'Stream', empty: 'the first', when: { format: CHARTS }, hint: 'The topic to show.' }),
+  channel: text({
+    label: 'Channel',
+    empty: 'the first; all in a trend',
+    when: { format: [...CHARTS, 'settling'] },
+    hint: 'The channel to show.',
+  }),
+  prefix: text({
+    label: 'Topic prefix',
+    default: 'harmonics',
+    parse: checkTopic,
+    when: { format: MQTT },
+    hint: 'Keep it out of the topics that the meter node subscribes to.',
+  }),
+  measurement: text({
+    label: 'Measurement',
+    default: 'harmonics',
+    when: { format: ['influxdb'] },
+    hint: 'Also the start of the names for channels, power and events.',
+  }),
+  highestOrder: number({
+    label: 'Up to order',
+    default: 25,
+    min: 1,
+    max: 10_000,
+    when: { format: ['spectrum', 'table', ...MQTT, 'influxdb'] },
+    hint: 'Higher orders are left out.',
+  }),
+  discoveryPrefix: text({
+    label: 'Discovery',
+    default: 'homeassistant',
+    parse: checkTopic,
+    expert: true,
+    when: { format: ['home-assistant'] },
+    hint: 'Home Assistant’s discovery prefix.',
+  }),
+  minInterval: number({
+    label: 'At most every',
+    unit: 'ms',
+    min: 0,
+    max: 86_400_000,
+    empty: 'charts 500, Home Assistant 5000, else all',
+    expert: true,
+    hint: 'Results in between are skipped, not averaged.',
+  }),
+};
+
+export type PublishSettings = Settings<typeof PUBLISH_FIELDS>;
