@@ -1,0 +1,32 @@
+import { Analyser } from '../src/stream/analyser';
+import type { Waveform } from '../src/stream/messages';
+import { plural } from '../src/stream/text';
+import { estimateResult } from './shared/estimate';
+import { defineNode, follow, waveformPayload } from './shared/node';
+import { perStream } from './shared/stage';
+import { doubtful, good } from './shared/status';
+
+export = defineNode('bank', ({ RED, node, settings, warnOnce }) => {
+  /** An FLL runs the design again with its loop closed, so nobody would see our run. Wires can change without a restart. */
+  function feedsOnlyFlls(): boolean {
+    const [targets = []] = (node as unknown as { wires: string[][] }).wires;
+    return targets.length > 0 && targets.every((id) => RED.nodes.getNode(id)?.type === 'msogi-fll');
+  }
+
+  return perStream(
+    () => new Analyser({ bank: settings, fll: false }),
+    (analyser, msg) => {
+      const waveform = waveformPayload(msg) as Waveform;
+      const skips = feedsOnlyFlls();
+      const estimate = skips ? analyser.pass(waveform) : analyser.push(waveform);
+      const { warning } = analyser;
+      const orderCount = estimate.orders.length;
+      warnOnce(warning);
+      if (!skips) return estimateResult(msg, estimate, warning, () => `locked, ${plural(orderCount, 'order')}`);
+      return {
+        outputs: [[follow(msg, estimate)]],
+        status: () => (warning ? doubtful('noisy design') : good(plural(orderCount, 'order'))),
+      };
+    },
+  );
+});

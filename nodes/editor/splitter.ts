@@ -1,0 +1,35 @@
+import { orderName, parseOrders, sameOrder } from '../../src/stream/orders';
+import { readField } from '../../src/stream/settings';
+import { SPLITTER_FIELDS } from '../../src/stream/splitter';
+import { type Extras, type Values, inputOf } from './dialog';
+
+/** Nothing if the setting cannot be read here. The outputs then stay as they are. */
+function ordersOf(setting: unknown): number[] | undefined {
+  try {
+    return parseOrders(readField('orders', SPLITTER_FIELDS.orders, setting));
+  } catch {
+    return undefined;
+  }
+}
+
+export const DEFAULT_OUTPUTS = parseOrders(SPLITTER_FIELDS.orders.default).length;
+
+export function outputLabel(this: Values, index: number): string {
+  const order = ordersOf(this.orders)?.[index];
+  return order === undefined ? '' : `order ${orderName(order)}`;
+}
+
+export const splitterExtras: Extras = {
+  /** Node-RED moves the wires by a map from each old output to its new place, or to −1. Other keys are new outputs. */
+  save(node) {
+    const after = ordersOf(inputOf('orders').val());
+    const before = ordersOf(node.orders);
+    if (!after) return;
+    if (!before) return void inputOf('outputs').val(after.length);
+    const moved = before.map((order, index) => [index, after.findIndex((other) => sameOrder(other, order))]);
+    const added = after.flatMap((order, index) =>
+      before.some((other) => sameOrder(other, order)) ? [] : [[`new${index}`, index]],
+    );
+    inputOf('outputs').val(JSON.stringify(Object.fromEntries([...moved, ...added])));
+  },
+};

@@ -1,0 +1,15 @@
+import { Analyser } from '../src/stream/analyser';
+import type { Waveform } from '../src/stream/messages';
+import { estimateResult } from './shared/estimate';
+import { defineNode, waveformPayload } from './shared/node';
+import { perStream } from './shared/stage';
+
+const lockedText = (frequencyHz: number): string => `locked, ${frequencyHz.toFixed(3)} Hz`;
+
+export = defineNode('fll', ({ settings }) =>
+  perStream(
+    () => new Analyser({ fll: settings }),
+    (analyser, msg) =>
+      estimateResult(msg, analyser.push(waveformPayload(msg) as Waveform), analyser.warning, lockedText),
+  ),
+);

@@ -1,0 +1,54 @@
+import type { NodeStatus } from 'node-red';
+import { LimitMonitor, type LimitReport } from '../src/quality/limit-monitor';
+import type { Metrics } from '../src/quality/metrics';
+import { messageOf } from '../src/stream/text';
+import { defineNode, follow } from './shared/node';
+import { perStream } from './shared/stage';
+import { bad, doubtful, good } from './shared/status';
+import { WeekStore } from './shared/week-store';
+
+const SAVE_MS = 60_000;
+
+function statusOf({ status, alarm, checks }: LimitReport['limits']): NodeStatus {
+  const worst = checks.find((check) => check.status === 'exceeded');
+  if (worst) return (alarm ? bad : doubtful)(`${worst.quantity} over its limit`);
+  if (alarm) return bad('alarm');
+  return status === 'within' ? good('within limits') : doubtful(status === 'flagged' ? 'flagged' : 'not all measured');
+}
+
+export = defineNode('limits', ({ node, settings: { store: storeName, ...options }, fail }) => {
+  const store = new WeekStore(node, storeName);
+  const stage = perStream(
+    (topic) => new LimitMonitor(options, store.weeks.get(topic)),
+    (monitor, msg) => {
+      const { report, alarm } = monitor.push(msg.payload as Metrics);
+      const status = statusOf(report.limits);
+      return {
+        outputs: [[follow(msg, report)], alarm ? [follow(msg, alarm)] : []],
+        status: () => status,
+        intervalMs: report.duration > 1000 ? report.duration : undefined,
+      };
+    },
+  );
+  const loaded = store
+    .load()
+    .catch((error) => fail(new Error(`${messageOf(error)} They are left as they are, and new ones are not saved.`)));
+  const save = (): Promise<void> => store.save(stage.states().map(([topic, { weekState }]) => [topic, weekState]));
+  const timer = setInterval(() => void save().catch(fail), SAVE_MS);
+
+  return {
+    ...stage,
+    input: (msg, send) => loaded.then(() => stage.input(msg, send)),
+    reset(topic) {
+      void loaded.then(() => {
+        stage.reset(topic);
+        if (topic === undefined) store.weeks.clear();
+        else store.weeks.delete(topic);
+      });
+    },
+    close() {
+      clearInterval(timer);
+      return save();
+    },
+  };
+});

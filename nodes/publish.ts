@@ -1,0 +1,39 @@
+import type { SinkMessage } from '../src/formats/sinks/sink';
+import { Publisher } from '../src/publish/publisher';
+import { plural } from '../src/stream/text';
+import { type Message, defineNode, topicOf } from './shared/node';
+import { good, idle } from './shared/status';
+
+const QUIET_MS = 15_000;
+
+export = defineNode('publish', ({ node, settings }) => {
+  const publisher = new Publisher(settings);
+  let sentMs = -Infinity;
+
+  function deliver(messages: SinkMessage[], send: (outputs: Message[][]) => void): void {
+    if (!messages.length) return;
+    sentMs = Date.now();
+    send([messages.map((message) => ({ ...message }))]);
+  }
+
+  return {
+    input(msg, send) {
+      const nowMs = Date.now();
+      deliver(
+        msg.select === undefined
+          ? publisher.push(topicOf(msg) ?? '', msg.payload, nowMs)
+          : publisher.select(msg.select, nowMs),
+        send,
+      );
+    },
+    reset: (topic) => publisher.streams.reset(topic),
+    tick(nowMs) {
+      deliver(publisher.flush(nowMs), (outputs) => node.send(outputs));
+      publisher.streams.dropIdle(nowMs);
+    },
+    status: (nowMs) =>
+      nowMs - sentMs < QUIET_MS
+        ? good(`sending, ${plural(Math.max(1, publisher.streams.size), 'stream')}`)
+        : idle('waiting'),
+  };
+});

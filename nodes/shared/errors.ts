@@ -1,0 +1,54 @@
+import type { Node, NodeMessage } from 'node-red';
+
+const QUIET_MS = 1000;
+/** Junk that differs every time would flood the log as surely as junk that repeats. */
+const MOST_DIFFERENT = 20;
+
+interface Tally {
+  count: number;
+  text: string;
+  msg: NodeMessage;
+  timer: NodeJS.Timeout;
+}
+
+/** Reports an error at once, and its repeats about once a second with their count. */
+export class ErrorReporter {
+  private readonly tallies = new Map<string, Tally>();
+
+  constructor(private readonly node: Node) {}
+
+  /** `done` is that of the input message, if there is one. */
+  report(error: Error, msg: NodeMessage, done?: (error?: Error) => void): void {
+    const key = this.tallies.has(error.message) || this.tallies.size < MOST_DIFFERENT ? error.message : '';
+    const tally = this.tallies.get(key);
+    if (tally) {
+      Object.assign(tally, { count: tally.count + 1, text: error.message, msg });
+      done?.();
+      return;
+    }
+    this.tallies.set(key, {
+      count: 0,
+      text: error.message,
+      msg,
+      timer: setInterval(() => this.summarise(key), QUIET_MS),
+    });
+    // Node-RED logs the stack of an error, which says nothing to a user here.
+    error.stack = error.message;
+    if (done) done(error);
+    else this.node.error(error.message, msg);
+  }
+
+  close(): void {
+    for (const { timer } of this.tallies.values()) clearInterval(timer);
+    this.tallies.clear();
+  }
+
+  private summarise(key: string): void {
+    const tally = this.tallies.get(key) as Tally;
+    const { count, text, msg, timer } = tally;
+    tally.count = 0;
+    if (count) return this.node.error(`${text} (${count} more ${key ? 'of these' : 'errors'} in the last second)`, msg);
+    clearInterval(timer);
+    this.tallies.delete(key);
+  }
+}

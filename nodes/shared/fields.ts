@@ -1,0 +1,94 @@
+/** Every node's settings: the library's fields, and those that only make sense in a flow. */
+import { EMULATOR_FIELDS } from '../../src/emulator/emulator';
+import { RECORDING_FIELDS } from '../../src/formats/files/settings';
+import { METER_FIELDS } from '../../src/meter/settings';
+import { PUBLISH_FIELDS } from '../../src/publish/settings';
+import { METRICS_FIELDS } from '../../src/quality/aggregator';
+import { EVENT_FIELDS } from '../../src/quality/event-settings';
+import { LIMIT_FIELDS } from '../../src/quality/limit-settings';
+import { BANK_FIELDS } from '../../src/stream/bank-settings';
+import { FLL_FIELDS } from '../../src/stream/fll-settings';
+import { PREFILTER_FIELDS } from '../../src/stream/prefilter';
+import { choice, flag, text } from '../../src/stream/settings';
+import { SPLITTER_FIELDS } from '../../src/stream/splitter';
+
+function checkFilter(filter: string): void {
+  const levels = filter.split('/');
+  if (levels.some((level, i) => (/[+#]/.test(level) && level.length > 1) || (level === '#' && i + 1 < levels.length))) {
+    throw new Error('A + or # must be a whole level of the topic, and # the last one.');
+  }
+}
+
+const pace = choice({
+  label: 'Pace',
+  default: 'realtime',
+  choices: { realtime: 'Real time', fast: 'As fast as the flow takes it' },
+  hint: 'The numbers are the same at either pace.',
+});
+const autostart = flag({ label: 'Start on deploy', default: true, hint: 'Otherwise it waits for a message.' });
+
+export const NODE_FIELDS = {
+  source: {
+    ...EMULATOR_FIELDS,
+    topic: text({ label: 'Topic', default: 'emulator', hint: 'The name of the stream.' }),
+    pace: { ...pace, expert: true },
+    autostart,
+  },
+  replay: {
+    filename: text({
+      label: 'File',
+      empty: 'from msg.filename or a Buffer',
+      hint: 'A .csv, .wav, .cfg or .cff file on the machine that runs Node-RED.',
+    }),
+    ...RECORDING_FIELDS,
+    pace,
+    loop: flag({ label: 'Loop', default: false, hint: 'Plays it again and again, with time running on.' }),
+    autostart: { ...autostart, hint: 'Plays the file set here. Otherwise it waits for a message.' },
+    clock: choice({
+      label: 'Times',
+      default: 'recording',
+      choices: { recording: 'As recorded', now: 'Moved to now' },
+      hint: 'Trend charts drop points with old times.',
+    }),
+    topic: text({
+      label: 'Topic',
+      empty: 'msg.topic, else the file’s name',
+      expert: true,
+      hint: 'The name of the stream.',
+    }),
+  },
+  meter: {
+    topic: text({
+      label: 'Topic',
+      empty: 'such as meters/+/waveform',
+      parse: checkFilter,
+      hint: 'Wildcards are fine: each topic is a stream of its own.',
+    }),
+    qos: choice({
+      label: 'QoS',
+      default: '1',
+      choices: { '0': '0', '1': '1', '2': '2' },
+      expert: true,
+      hint: 'Repeats that QoS 1 causes are dropped.',
+    }),
+    ...METER_FIELDS,
+  },
+  prefilter: PREFILTER_FIELDS,
+  bank: BANK_FIELDS,
+  fll: FLL_FIELDS,
+  splitter: SPLITTER_FIELDS,
+  metrics: METRICS_FIELDS,
+  limits: {
+    ...LIMIT_FIELDS,
+    store: text({
+      label: 'Context store',
+      empty: 'the default',
+      expert: true,
+      hint: 'Keeps the week’s statistics. Only a store on disk survives a restart.',
+    }),
+  },
+  events: EVENT_FIELDS,
+  publish: PUBLISH_FIELDS,
+};
+
+export type NodeName = keyof typeof NODE_FIELDS;

@@ -1,0 +1,164 @@
+/** What every node does alike: read its settings, turn errors into status and `done`, show a status, and clean up. */
+import type { Node, NodeAPI, NodeDef, NodeMessage, NodeStatus } from 'node-red';
+import { type Settings, pickSettings } from '../../src/stream/settings';
+import { isRecord, messageOf } from '../../src/stream/text';
+import { ErrorReporter } from './errors';
+import { NODE_FIELDS, type NodeName } from './fields';
+import { bad } from './status';
+
+/** The editor should hear no more than two statuses a second. */
+const TICK_MS = 500;
+const ERROR_SHOWN_MS = 3000;
+/** Warnings describe a lasting condition, so each is said once. This many are remembered. */
+const WARNINGS_KEPT = 100;
+
+export type Message = NodeMessage & Record<string, unknown>;
+export type Send = (outputs: Message[][]) => void;
+
+export interface Context<Name extends NodeName> {
+  readonly RED: NodeAPI;
+  readonly node: Node;
+  readonly config: NodeDef & Record<string, unknown>;
+  readonly settings: Settings<(typeof NODE_FIELDS)[Name]>;
+  /** For an error that belongs to no input message. */
+  readonly fail: (error: unknown, msg?: Message) => void;
+  readonly warnOnce: (text: string | undefined) => void;
+}
+
+export interface Behaviour {
+  /** May throw or reject. The message counts as done when it returns. */
+  input(msg: Message, send: Send): void | Promise<void>;
+  /** Without a topic, for all streams. */
+  reset(topic: string | undefined): void;
+  status(nowMs: number): NodeStatus;
+  tick?(nowMs: number): void;
+  close?(removed: boolean): void | Promise<void>;
+}
+
+export const topicOf = ({ topic }: Message): string | undefined => {
+  const value: unknown = topic;
+  return typeof value === 'number' || (typeof value === 'string' && value !== '') ? String(value) : undefined;
+};
+
+/** A copy of `msg` with another payload. A reset has done its work here: the next block carries it on as a gap. */
+export function follow(msg: Message, payload: unknown): Message {
+  const { reset: _reset, ...rest } = msg;
+  return { ...rest, payload };
+}
+
+/** An inject node that resets also sends a timestamp or an empty text, which is no data. */
+const carriesData = ({ payload }: Message): boolean =>
+  (typeof payload === 'object' && payload !== null) || (typeof payload === 'string' && /^\s*[[{<]/.test(payload));
+
+const asError = (error: unknown): Error => (error instanceof Error ? error : new Error(messageOf(error)));
+
+function run<Name extends NodeName>(
+  RED: NodeAPI,
+  node: Node,
+  config: NodeDef,
+  name: Name,
+  create: (context: Context<Name>) => Behaviour,
+): void {
+  const reporter = new ErrorReporter(node);
+  const warnings = new Set<string>();
+  let latestError = { text: '', atMs: -Infinity };
+  let shownText = '';
+
+  function fail(error: unknown, msg: Message = {}, done?: (error?: Error) => void): void {
+    latestError = { text: messageOf(error), atMs: performance.now() };
+    reporter.report(asError(error), msg, done);
+  }
+
+  function warnOnce(text: string | undefined): void {
+    if (text === undefined || warnings.has(text) || warnings.size >= WARNINGS_KEPT) return;
+    warnings.add(text);
+    node.warn(text);
+  }
+
+  let behaviour: Behaviour;
+  try {
+    behaviour = create({
+      RED,
+      node,
+      config: { ...config },
+      settings: pickSettings(NODE_FIELDS[name], config),
+      fail,
+      warnOnce,
+    });
+  } catch (error) {
+    node.error(messageOf(error));
+    behaviour = refusing(error);
+  }
+
+  function show(): void {
+    const status =
+      performance.now() - latestError.atMs < ERROR_SHOWN_MS ? bad(latestError.text) : behaviour.status(Date.now());
+    const text = JSON.stringify(status);
+    if (text !== shownText) node.status(status);
+    shownText = text;
+  }
+
+  const timer = setInterval(() => {
+    try {
+      behaviour.tick?.(Date.now());
+      show();
+    } catch (error) {
+      fail(error);
+    }
+  }, TICK_MS);
+  show();
+
+  node.on('input', (received, send, done) => {
+    const msg = received as Message;
+    try {
+      if (msg.reset) behaviour.reset(topicOf(msg));
+      const pending = msg.reset && !carriesData(msg) ? undefined : behaviour.input(msg, send);
+      if (pending)
+        pending.then(
+          () => done(),
+          (error) => fail(error, msg, done),
+        );
+      else done();
+    } catch (error) {
+      fail(error, msg, done);
+    }
+  });
+
+  node.on('close', (removed: boolean, done: () => void) => {
+    clearInterval(timer);
+    Promise.resolve()
+      .then(() => behaviour.close?.(removed))
+      .catch((error) => node.error(messageOf(error)))
+      .finally(() => {
+        reporter.close();
+        done();
+      });
+  });
+}
+
+/** A node with a bad setting answers every message with that setting's error. */
+const refusing = (error: unknown): Behaviour => ({
+  input() {
+    throw error;
+  },
+  reset() {},
+  status: () => bad('bad setting'),
+});
+
+export const defineNode =
+  <Name extends NodeName>(name: Name, create: (context: Context<Name>) => Behaviour) =>
+  (RED: NodeAPI): void => {
+    RED.nodes.registerType(`msogi-${name}`, function (this: Node, config: NodeDef) {
+      RED.nodes.createNode(this, config);
+      run(RED, this, config, name, create);
+    });
+  };
+
+/** The payload, with the shorthand of a bare array and `msg.sampleRate` spelt out. */
+export function waveformPayload({ payload, sampleRate }: Message): unknown {
+  if (!Array.isArray(payload))
+    return isRecord(payload) && sampleRate !== undefined ? { sampleRate, ...payload } : payload;
+  if (sampleRate === undefined)
+    throw new Error('The payload is a bare array of samples, so msg.sampleRate must give their rate.');
+  return { sampleRate, channels: { signal: payload } };
+}

@@ -1,0 +1,68 @@
+import type { NodeStatus } from 'node-red';
+import { STREAM_IDLE_MS } from '../../src/stream/caps';
+import { Streams } from '../../src/stream/streams';
+import { isRecord } from '../../src/stream/text';
+import { type Behaviour, type Message, topicOf } from './node';
+import { combine, idle } from './status';
+
+/** A stream is silent after this long, or after three of its own intervals. */
+const SILENCE_MS = 5000;
+
+export interface StageResult {
+  /** The messages for each output. */
+  readonly outputs: Message[][];
+  /** Left out, the status stays as it was. It is worked out only when it is shown. */
+  readonly status?: () => NodeStatus;
+  /** When the next message is due, if the message says so. */
+  readonly intervalMs?: number;
+}
+
+/** Tells the nodes further on to start afresh too. True if there was a block to carry that. */
+function markGap(outputs: Message[][]): boolean {
+  const payload = outputs[0]?.[0]?.payload;
+  if (isRecord(payload) && 'sampleRate' in payload) payload.gap = true;
+  return payload !== undefined;
+}
+
+/** A node that keeps one library object per topic, and feeds each message to it. */
+export function perStream<State>(
+  create: (topic: string) => State,
+  handle: (state: State, msg: Message) => StageResult,
+): Behaviour & { states(): [string, State][] } {
+  // Settings that contradict each other show now, and not with the first message.
+  create('');
+  const streams = new Streams(
+    (topic, afterReset) => ({
+      state: create(topic),
+      afterReset,
+      status: () => idle('waiting'),
+      atMs: Date.now(),
+      silenceMs: SILENCE_MS,
+    }),
+    ({ silenceMs }) => silenceMs,
+  );
+  return {
+    input(msg, send) {
+      const nowMs = Date.now();
+      const outputs = streams.use(topicOf(msg) ?? '', nowMs, (entry) => {
+        const result = handle(entry.state, msg);
+        entry.status = result.status ?? entry.status;
+        entry.silenceMs = Math.max(
+          SILENCE_MS,
+          3 * (result.intervalMs ?? Math.min(nowMs - entry.atMs, STREAM_IDLE_MS / 3)),
+        );
+        entry.afterReset &&= !markGap(result.outputs);
+        entry.atMs = nowMs;
+        return result.outputs;
+      });
+      if (outputs.some(({ length }) => length)) send(outputs);
+    },
+    reset: (topic) => streams.reset(topic),
+    tick: (nowMs) => streams.dropIdle(nowMs),
+    status: (nowMs) =>
+      combine(
+        [...streams].map(([, { status, atMs, silenceMs }]) => (nowMs - atMs > silenceMs ? idle('no data') : status())),
+      ),
+    states: () => [...streams].map(([topic, { state }]) => [topic, state]),
+  };
+}

@@ -1,0 +1,34 @@
+// Builds dist/ (library, nodes, dialogs, icons) and resources/ (the editor's script).
+import { execFileSync } from 'node:child_process';
+import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { buildSync } from 'esbuild';
+import { fillHtml } from './forms.mjs';
+
+const require = createRequire(import.meta.url);
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+rmSync('dist', { recursive: true, force: true });
+execFileSync(process.execPath, [require.resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+chmodSync('dist/src/lab/emulator-main.js', 0o755);
+
+// Node-RED looks for icons beside the nodes' files, and a link would not survive packing.
+cpSync('icons', 'dist/nodes/icons', { recursive: true });
+for (const [name, fields] of Object.entries(require('../dist/nodes/shared/fields.js').NODE_FIELDS)) {
+  writeFileSync(`dist/nodes/${name}.html`, fillHtml(readFileSync(`nodes/${name}.html`, 'utf8'), fields));
+}
+
+// Every node's HTML loads this script, so that each works with the others disabled. It runs only once.
+buildSync({
+  entryPoints: ['nodes/editor/index.ts'],
+  outfile: 'resources/editor.js',
+  bundle: true,
+  minify: true,
+  charset: 'ascii',
+  globalName: 'msogiEditor',
+  loader: { '.css': 'text' },
+  banner: { js: 'if (!window.msogiEditor) {' },
+  footer: { js: 'window.msogiEditor = msogiEditor; }' },
+  tsconfigRaw: {},
+});

@@ -1,0 +1,24 @@
+// Installs and builds if that is needed, so that `npm start` and `npm test` work on a fresh clone.
+import { execSync } from 'node:child_process';
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+
+const changedMs = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const filesIn = (folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name));
+const run = (command) => execSync(command, { stdio: 'inherit' });
+
+if (
+  changedMs('node_modules/.package-lock.json') < changedMs('package-lock.json') - 5000 ||
+  !changedMs('node_modules/typescript')
+) {
+  run('npm ci --include=dev --ignore-scripts --no-audit --no-fund');
+}
+
+// The editor's script is the last thing that a build writes.
+const builtMs = changedMs('dist') && changedMs('resources/editor.js');
+if (
+  ['src', 'nodes', 'icons', 'scripts'].flatMap(filesIn).some((path) => changedMs(path) > builtMs) ||
+  builtMs < changedMs('dist')
+) {
+  run('node scripts/build.mjs');
+}

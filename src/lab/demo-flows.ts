@@ -1,0 +1,28 @@
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+
+const EXAMPLES = ['Dashboards/01 - Instrument.json', 'Dashboards/02 - Lab.json'];
+const EXAMPLE_TOPIC = 'meters/+/waveform';
+
+type FlowNode = Record<string, unknown>;
+
+/** The flags reach the flows through the environment, so that they also hold for flows the user has edited. */
+function withVariables(node: FlowNode): FlowNode {
+  if (node.type === 'mqtt-broker') return { ...node, name: 'demo broker', broker: '${MSOGI_BROKER}' };
+  return node.topic === EXAMPLE_TOPIC ? { ...node, topic: '${MSOGI_TOPIC}' } : node;
+}
+
+/** Writes the demo's flows from the examples, unless the user's folder has some already. */
+export async function seedFlows(userDir: string, packageDir: string): Promise<void> {
+  const examples = await Promise.all(
+    EXAMPLES.map(async (name) => JSON.parse(await readFile(join(packageDir, 'examples', name), 'utf8')) as FlowNode[]),
+  );
+  // The examples share their broker and their dashboard.
+  const nodes = [...new Map(examples.flat().map((node) => [node.id, withVariables(node)])).values()];
+  await mkdir(userDir, { recursive: true });
+  await writeFile(join(userDir, 'flows.json'), JSON.stringify(nodes, null, 4), { flag: 'wx' }).catch(
+    (error: NodeJS.ErrnoException) => {
+      if (error.code !== 'EEXIST') throw error;
+    },
+  );
+}

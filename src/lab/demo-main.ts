@@ -1,0 +1,64 @@
+import { once } from 'node:events';
+import { join, resolve } from 'node:path';
+import { Emulator, type EmulatorOptions } from '../emulator/emulator';
+import { flag, number, text } from '../stream/settings';
+import { runCommand } from './command-line';
+import { seedFlows } from './demo-flows';
+import { LOOPBACK, type Stop, startBroker, startNodeRed } from './demo-servers';
+import { checkBrokerUrl, connectTo, printable, runMeter } from './lab-meter';
+
+const PACKAGE_DIR = resolve(__dirname, '../../..');
+const USAGE = `Usage: npm start -- [flags]
+
+Starts an MQTT broker, three emulated meters, and Node-RED with a dashboard.`;
+
+const PORT = { min: 1, max: 65_535, whole: true };
+const FIELDS = {
+  port: number({ ...PORT, label: 'Port', default: 1880, hint: 'For the editor and the dashboard.' }),
+  brokerPort: number({ ...PORT, label: 'Broker port', default: 1883, hint: 'For the demo’s own broker.' }),
+  broker: text({
+    label: 'Broker',
+    empty: 'the demo’s own',
+    parse: checkBrokerUrl,
+    hint: 'The URL of your broker. The emulated meters publish there too.',
+  }),
+  topic: text({ label: 'Topic', default: 'meters/+/waveform', hint: 'What the dashboard subscribes to.' }),
+  noEmulator: flag({ label: 'No emulator', default: false, hint: 'Leaves the emulated meters out.' }),
+  userDir: text({ label: 'User folder', empty: '.demo', hint: 'Where your edits are kept. Delete it to start over.' }),
+};
+
+const METERS: Record<string, EmulatorOptions> = {
+  feeder: { preset: 'mains', phases: 3, sampleRate: 6400 },
+  drive: { preset: 'drive', phases: 3, sampleRate: 6400, seed: 2 },
+  lab: { preset: 'mains', sampleRate: 6400, seed: 3 },
+};
+
+runCommand(USAGE, FIELDS, async ({ port, brokerPort, broker, topic, noEmulator, userDir: chosenDir }, signal) => {
+  const url = broker ?? `mqtt://${LOOPBACK}:${brokerPort}`;
+  const userDir = resolve(chosenDir ?? join(PACKAGE_DIR, '.demo'));
+  const stops: Stop[] = [];
+  try {
+    if (!broker) stops.push(await startBroker(brokerPort));
+    const client = await connectTo(url);
+    stops.push(() => client.endAsync(true));
+    Object.assign(process.env, { MSOGI_BROKER: url, MSOGI_TOPIC: topic });
+    await seedFlows(userDir, PACKAGE_DIR);
+    stops.push(await startNodeRed(port, userDir, PACKAGE_DIR));
+    console.log(`
+Dashboard  http://${LOOPBACK}:${port}/dashboard
+Editor     http://${LOOPBACK}:${port}
+Broker     ${printable(url)}
+
+Your edits are kept in ${userDir}. Ctrl-C stops everything.`);
+    const meters = Object.entries(noEmulator ? {} : METERS).map(([name, options]) =>
+      runMeter(
+        client,
+        { topic: `meters/${name}/waveform`, blocks: new Emulator(options), format: 'json', qos: 0, pace: 'realtime' },
+        signal,
+      ),
+    );
+    await Promise.all([...meters, signal.aborted || once(signal, 'abort')]);
+  } finally {
+    for (const stop of stops.reverse()) await stop();
+  }
+});

@@ -1,0 +1,65 @@
+/** The demo's broker and Node-RED. Both listen on loopback only. */
+import { once } from 'node:events';
+import { createServer as createHttpServer } from 'node:http';
+import { type Server, createServer } from 'node:net';
+import express from 'express';
+import RED from 'node-red';
+
+export const LOOPBACK = '127.0.0.1';
+
+export type Stop = () => Promise<void>;
+
+async function listen(server: Server, port: number, what: string, advice: string): Promise<void> {
+  try {
+    await once(server.listen(port, LOOPBACK), 'listening');
+  } catch (cause) {
+    const taken = (cause as NodeJS.ErrnoException).code === 'EADDRINUSE';
+    throw new Error(
+      `Port ${port}, for ${what}, ${taken ? 'is taken by another program' : 'cannot be opened'}. ${advice}`,
+      { cause },
+    );
+  }
+}
+
+export async function startBroker(port: number): Promise<Stop> {
+  const { Aedes } = await import('aedes');
+  const broker = await Aedes.createBroker();
+  const server = createServer(broker.handle);
+  const advice = `Choose another with "npm start -- --broker-port ${port + 1}", or use that broker with "npm start -- --broker mqtt://${LOOPBACK}:${port}".`;
+  await listen(server, port, 'the MQTT broker', advice);
+  return async () => {
+    server.close();
+    await new Promise<void>((resolve) => broker.close(resolve));
+  };
+}
+
+export async function startNodeRed(port: number, userDir: string, packageDir: string): Promise<Stop> {
+  const app = express();
+  const server = createHttpServer(app);
+  await listen(server, port, 'the editor and the dashboard', `Choose another with "npm start -- --port ${port + 1}".`);
+  const settings = {
+    uiHost: LOOPBACK,
+    uiPort: port,
+    userDir,
+    flowFile: 'flows.json',
+    flowFilePretty: true,
+    nodesDir: [packageDir],
+    httpAdminRoot: '/',
+    httpNodeRoot: '/',
+    contextStorage: { default: { module: 'localfilesystem' } },
+    logging: { console: { level: 'warn', metrics: false, audit: false } },
+    mqttReconnectTime: 2000,
+    // Each of these would reach out to the internet.
+    telemetry: { enabled: false, updateNotification: false },
+    externalModules: { autoInstall: false, palette: { allowInstall: false } },
+    editorTheme: { tours: false, palette: { catalogues: [] }, projects: { enabled: false } },
+  };
+  RED.init(server, settings as unknown as Parameters<typeof RED.init>[1]);
+  app.use(RED.httpAdmin, RED.httpNode);
+  await RED.start();
+  return async () => {
+    await RED.stop();
+    server.close();
+    server.closeAllConnections();
+  };
+}

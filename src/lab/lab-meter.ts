@@ -1,0 +1,95 @@
+/** Publishes a signal to a broker as a meter would. */
+import { gzipSync } from 'node:zlib';
+import { type MqttClient, connectAsync } from 'mqtt';
+import { Emulator } from '../emulator/emulator';
+import type { GridChange } from '../emulator/scenario';
+import { significant } from '../dsp/numbers';
+import type { TimedWaveform } from '../stream/messages';
+import { type Pace, play } from '../stream/pace';
+import { byName, messageOf, quote } from '../stream/text';
+
+/** As many digits as a 24-bit converter has. */
+const DIGITS = 7;
+
+function asJson(block: TimedWaveform, sequence: number): string {
+  const names = Object.keys(block.channels);
+  const channels = byName(names, (i) => block.channels[names[i]].map((sample) => significant(sample, DIGITS)));
+  return JSON.stringify({ ...block, channels, sequence });
+}
+
+function asFloats({ channels }: TimedWaveform): Buffer {
+  const columns = Object.values(channels);
+  const bytes = Buffer.alloc(4 * columns.length * columns[0].length);
+  columns.forEach((samples, channel) =>
+    samples.forEach((sample, k) => bytes.writeFloatLE(sample, 4 * (k * columns.length + channel))),
+  );
+  return bytes;
+}
+
+export const ENCODERS = {
+  json: asJson,
+  gzip: (block: TimedWaveform, sequence: number): Buffer => gzipSync(asJson(block, sequence)),
+  float32le: asFloats,
+};
+
+export interface LabMeter {
+  readonly topic: string;
+  readonly blocks: Iterable<TimedWaveform> | AsyncIterable<TimedWaveform>;
+  readonly format: keyof typeof ENCODERS;
+  readonly qos: 0 | 1;
+  readonly pace: Pace;
+}
+
+export function checkBrokerUrl(url: string): void {
+  if (!/^(mqtts?|wss?):\/\/./.test(url) || !URL.canParse(url))
+    throw new Error('Write it as mqtt://host:1883 or mqtts://user:password@host:8883.');
+}
+
+/** Without the password that it may hold. */
+export const printable = (url: string): string => url.replace(/\/\/.*@/, '//');
+
+export async function connectTo(url: string): Promise<MqttClient> {
+  const client = await connectAsync(url, { connectTimeout: 5000 }, false).catch((error: NodeJS.ErrnoException) => {
+    throw new Error(`Cannot connect to the broker at ${printable(url)}: ${error.message || error.code}.`);
+  });
+  // It reconnects by itself. Unheard, its errors would end the process.
+  client.on('error', () => undefined).setMaxListeners(0);
+  return client;
+}
+
+/** "meters/a/waveform" takes changes on "meters/a/set". */
+export const controlTopicOf = (topic: string): string => `${topic.replace(/\/waveform$/, '')}/set`;
+
+async function obeyChanges(client: MqttClient, topic: string, emulator: Emulator): Promise<void> {
+  client.on('message', (name, payload) => {
+    try {
+      if (name === topic) emulator.change(JSON.parse(payload.toString()) as GridChange);
+    } catch (error) {
+      console.error(`A change on ${quote(topic)} was refused: ${messageOf(error)}`);
+    }
+  });
+  await client
+    .subscribeAsync(topic)
+    .catch(() => console.error(`The broker does not let us subscribe to ${quote(topic)}, so live changes are off.`));
+}
+
+/** Blocks that fall due while the broker is away are lost, as a real meter's are. */
+export async function runMeter(
+  client: MqttClient,
+  { topic, blocks, format, qos, pace }: LabMeter,
+  signal: AbortSignal,
+): Promise<void> {
+  if (blocks instanceof Emulator) await obeyChanges(client, controlTopicOf(topic), blocks);
+  let sequence = 0;
+  await play(blocks, pace, signal, async (block) => {
+    const payload = ENCODERS[format](block, sequence++);
+    if (!client.connected) return;
+    await new Promise<void>((resolve) => {
+      const done = (): void => {
+        client.off('close', done);
+        resolve();
+      };
+      client.once('close', done).publish(topic, payload, { qos }, done);
+    });
+  });
+}
