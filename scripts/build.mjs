@@ -1,17 +1,26 @@
 // Builds dist/ (library, nodes, dialogs, icons) and resources/ (the editor's script).
-import { execFileSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
+import wabt from 'wabt';
 import { fillHtml } from './forms.mjs';
 
 const require = createRequire(import.meta.url);
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 rmSync('dist', { recursive: true, force: true });
-execFileSync(process.execPath, [require.resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+if (spawnSync(process.execPath, [require.resolve('typescript/bin/tsc')], { stdio: 'inherit' }).status !== 0)
+  process.exit(1);
 chmodSync('dist/src/lab/emulator-main.js', 0o755);
+
+const kernel = (await wabt()).parseWat('kernel.wat', new Uint8Array(readFileSync('src/dsp/kernel.wat')));
+kernel.validate();
+writeFileSync(
+  'dist/src/dsp/kernel-bytes.js',
+  `exports.KERNEL_BYTES = new Uint8Array([${kernel.toBinary({}).buffer}]);\n`,
+);
 
 // Node-RED looks for icons beside the nodes' files, and a link would not survive packing.
 cpSync('icons', 'dist/nodes/icons', { recursive: true });

@@ -1,4 +1,5 @@
 import { type Complex, multiply, polar } from './complex';
+import { type Channel, runKernel } from './kernel';
 import { COEFFICIENTS_PER_SLOT, type Tuning, aliasDistance } from './tuning';
 
 /** An order this close to its alias cannot be told from it and is parked. It returns with some room to spare. */
@@ -9,11 +10,7 @@ const RETURN_DISTANCE = 0.65;
 const VANISHED = 1e-100;
 const DIVERGED = 1e60;
 
-/**
- * The parallel observer, for several channels at one frequency. Slot 0 is DC and slot i + 1 is order i.
- * The state is the prediction for the newest sample. Its correction is put off to the next sample's pass over the
- * orders, so that there is only one pass.
- */
+/** The parallel observer, for several channels at one frequency. Slot 0 is DC and slot i + 1 is order i. */
 export class Bank {
   /** The fundamental's turn per sample. */
   stepRad = 0;
@@ -21,8 +18,7 @@ export class Bank {
   orderCount: number;
   private readonly slotOrders: Float64Array;
   private readonly coefficients: Float64Array;
-  private readonly states: Float64Array[];
-  private readonly errors: Float64Array;
+  private readonly channels: Channel[];
 
   constructor(
     readonly tuning: Tuning,
@@ -32,8 +28,10 @@ export class Bank {
     this.slotOrders = Float64Array.from([0, ...tuning.model.orders]);
     this.orderCount = tuning.model.orders.length;
     this.coefficients = new Float64Array(COEFFICIENTS_PER_SLOT * this.slotOrders.length);
-    this.states = Array.from({ length: channelCount }, () => new Float64Array(2 * this.slotOrders.length));
-    this.errors = new Float64Array(channelCount);
+    this.channels = Array.from({ length: channelCount }, () => ({
+      state: new Float64Array(2 * this.slotOrders.length),
+      error: 0,
+    }));
     this.tune(stepRad);
   }
 
@@ -60,31 +58,12 @@ export class Bank {
 
   /** Takes in `samples[from]` up to but not including `samples[to]`. Returns the sum of the squared errors. */
   run(channel: number, samples: ArrayLike<number>, from: number, to: number): number {
-    const { coefficients } = this;
-    const state = this.states[channel];
-    const end = 2 * (this.orderCount + 1);
-    let error = this.errors[channel];
-    let errorEnergy = 0;
-    for (let k = from; k < to; k++) {
-      let estimate = 0;
-      for (let s = 0, c = 0; s < end; s += 2, c += COEFFICIENTS_PER_SLOT) {
-        const re = state[s] + coefficients[c + 2] * error;
-        const im = state[s + 1] + coefficients[c + 3] * error;
-        const cos = coefficients[c];
-        const sin = coefficients[c + 1];
-        estimate += state[s] = re * cos - im * sin;
-        state[s + 1] = re * sin + im * cos;
-      }
-      error = samples[k] - estimate;
-      errorEnergy += error * error;
-    }
-    this.errors[channel] = error;
-    return errorEnergy;
+    return runKernel(this.coefficients, this.orderCount + 1, this.channels[channel], samples, from, to);
   }
 
   /** The newest sample minus its prediction. */
   error(channel: number): number {
-    return this.errors[channel];
+    return this.channels[channel].error;
   }
 
   gain(slot: number): Complex {
@@ -94,14 +73,13 @@ export class Bank {
 
   /** ŷ + j·q̂ before the newest sample was seen. */
   predicted(channel: number, slot: number): Complex {
-    const state = this.states[channel];
+    const { state } = this.channels[channel];
     return { re: state[2 * slot], im: state[2 * slot + 1] };
   }
 
   /** ŷ + j·q̂ with the newest sample taken in. */
   phasor(channel: number, slot: number): Complex {
-    const state = this.states[channel];
-    const error = this.errors[channel];
+    const { state, error } = this.channels[channel];
     const c = COEFFICIENTS_PER_SLOT * slot;
     return {
       re: state[2 * slot] + this.coefficients[c + 2] * error,
@@ -111,8 +89,8 @@ export class Bank {
 
   /** Replaces a channel's state. Slots that are left out become zero. */
   load(channel: number, phasors: readonly Complex[]): void {
-    this.states[channel].fill(0).set(phasors.flatMap(({ re, im }) => [re, im]));
-    this.errors[channel] = 0;
+    this.channels[channel].state.fill(0).set(phasors.flatMap(({ re, im }) => [re, im]));
+    this.channels[channel].error = 0;
   }
 
   /**
@@ -131,9 +109,9 @@ export class Bank {
 
   /** Clears channels whose state has vanished on a dead line, or was driven apart by an unstable frequency loop. */
   clearExtremes(): void {
-    for (let channel = 0; channel < this.states.length; channel++) {
-      const state = this.states[channel];
-      const size = Math.abs(this.errors[channel]) + Math.abs(state[0]) + Math.abs(state[2]);
+    for (let channel = 0; channel < this.channels.length; channel++) {
+      const { state, error } = this.channels[channel];
+      const size = Math.abs(error) + Math.abs(state[0]) + Math.abs(state[2]);
       if (size !== 0 && !(size > VANISHED && size < DIVERGED)) this.load(channel, []);
     }
   }
@@ -141,7 +119,7 @@ export class Bank {
   private parkAliasedOrders(): void {
     const { slotOrders, stepRad } = this;
     while (this.orderCount > 1 && aliasDistance(slotOrders[this.orderCount], stepRad) < PARK_DISTANCE) {
-      for (const state of this.states) state.fill(0, 2 * this.orderCount);
+      for (const { state } of this.channels) state.fill(0, 2 * this.orderCount);
       this.orderCount--;
     }
     while (

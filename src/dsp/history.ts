@@ -16,6 +16,7 @@ export class History {
   /** Samples between two points of a comparison. */
   readonly stride: number;
   readonly smoothingSamples: number;
+  private readonly smoothingWeight: number;
   private readonly raw: Ring;
   private readonly smooth: Ring;
   private runningSum = 0;
@@ -23,6 +24,7 @@ export class History {
   constructor(timing: Timing) {
     this.stride = Math.max(1, Math.round(timing.cycleSamples / POINTS_PER_CYCLE));
     this.smoothingSamples = Math.max(2, this.stride);
+    this.smoothingWeight = 1 / this.smoothingSamples;
     this.raw = new Ring(this.smoothingSamples);
     this.smooth = new Ring(
       2 * timing.longestPeriodSamples + timing.cycleSamples / 2 + 4 * (this.stride + INTERPOLATION_REACH),
@@ -32,7 +34,7 @@ export class History {
   push(sample: number): void {
     this.raw.push(sample);
     this.runningSum += sample - this.raw.ago(this.smoothingSamples);
-    this.smooth.push(this.runningSum / this.smoothingSamples);
+    this.smooth.push(this.runningSum * this.smoothingWeight);
   }
 
   /** The mean square of y(t) − y(t − lag) over the newest `windowSamples`. The lag may be fractional. */
@@ -41,10 +43,10 @@ export class History {
     const whole = Math.floor(lagSamples);
     const f = lagSamples - whole;
     // Cubic Lagrange weights for the samples at whole − 1 … whole + 2.
-    const w0 = (-f * (f - 1) * (f - 2)) / 6;
+    const w0 = (-1 / 6) * f * (f - 1) * (f - 2);
     const w1 = ((f + 1) * (f - 1) * (f - 2)) / 2;
     const w2 = (-(f + 1) * f * (f - 2)) / 2;
-    const w3 = ((f + 1) * f * (f - 1)) / 6;
+    const w3 = (1 / 6) * (f + 1) * f * (f - 1);
     let total = 0;
     let points = 0;
     for (let ago = 0; ago < windowSamples; ago += stride, points++) {

@@ -14,6 +14,13 @@ export class Ring {
     this.values[this.newest] = value;
   }
 
+  pushAll(source: ArrayLike<number>, from: number, to: number): void {
+    const { values, mask } = this;
+    let { newest } = this;
+    for (let k = from; k < to; k++) values[(newest = (newest + 1) & mask)] = source[k];
+    this.newest = newest;
+  }
+
   ago(pushes: number): number {
     return this.values[(this.newest - pushes) & this.mask];
   }

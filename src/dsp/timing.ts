@@ -1,5 +1,5 @@
-/** Lock state and frequency are reviewed this often: every millisecond at 50 Hz. */
-const TICKS_PER_CYCLE = 20;
+/** Lock state and frequency are reviewed this often: every two milliseconds at 50 Hz. */
+const TICKS_PER_CYCLE = 10;
 
 /** The time scales of one stream. All of them follow the nominal cycle, so 16.7 Hz and 400 Hz behave as 50 Hz does. */
 export class Timing {
@@ -16,7 +16,7 @@ export class Timing {
     readonly maxHz = nominalHz,
   ) {
     this.cycleSamples = sampleRate / nominalHz;
-    this.tickSamples = Math.max(1, Math.round(this.cycleSamples / TICKS_PER_CYCLE));
+    this.tickSamples = Math.max(1, Math.floor(this.cycleSamples / TICKS_PER_CYCLE));
     this.cycleTicks = this.ticksIn(this.cycleSamples);
     this.shortestPeriodSamples = sampleRate / maxHz;
     this.longestPeriodSamples = sampleRate / minHz;

@@ -24,6 +24,8 @@ export interface TrackerSetup {
 
 /** A healthy reference locks well within this. After it, a much stronger candidate takes over. */
 const FIRST_LOCK_CYCLES = 3;
+/** Retuning costs as much as several samples. This often adds 2 ms of delay to a loop that takes 25. */
+const RETUNE_TICKS = 2;
 
 /**
  * The bank with its frequency loop closed, for the channels of one stream. Every decision falls on a sample count
@@ -41,6 +43,7 @@ export class Tracker implements Loop {
   private readonly recent: Ring[];
   private samplesToTick: number;
   private ticksToFirstLock: number;
+  private ticksToRetune = 0;
   private turnRad = 0;
   private errorEnergy = 0;
 
@@ -76,7 +79,7 @@ export class Tracker implements Loop {
       this.law.afterSample?.();
       from += count;
       if ((this.samplesToTick -= count) === 0) this.tick();
-      this.retune();
+      if (this.law.afterSample || this.ticksToRetune <= 0) this.retune();
     }
   }
 
@@ -86,6 +89,7 @@ export class Tracker implements Loop {
 
   private retune(): void {
     this.bank.tune(TAU / this.periodSamples);
+    this.ticksToRetune = RETUNE_TICKS;
   }
 
   private run(channels: readonly ArrayLike<number>[], from: number, to: number): void {
@@ -94,8 +98,7 @@ export class Tracker implements Loop {
       const samples = channels[channel];
       const errorEnergy = bank.run(channel, samples, from, to);
       if (channel === reference.channel) this.errorEnergy += errorEnergy;
-      const recent = this.recent[channel];
-      for (let k = from; k < to; k++) recent.push(samples[k]);
+      this.recent[channel].pushAll(samples, from, to);
     }
     for (let i = 0; i < reference.watches.length; i++) {
       reference.watches[i].push(channels[reference.candidates[i].channel], from, to, this.periodSamples);
@@ -113,6 +116,7 @@ export class Tracker implements Loop {
     if (this.law.afterTick()) this.rebuild();
     this.rememberLevels();
     this.samplesToTick = timing.tickSamples;
+    this.ticksToRetune--;
     this.turnRad = 0;
     this.errorEnergy = 0;
   }

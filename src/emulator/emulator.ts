@@ -28,7 +28,7 @@ export const EMULATOR_FIELDS = {
     choices: Object.fromEntries(PRESET_NAMES.map((name) => [name, PRESETS[name].label])) as Record<PresetName, string>,
     hint: 'The signal to start from. S1 and S2 are the paper’s scenarios.',
   }),
-  phases: choice({
+  phases: choice<'1' | '3'>({
     label: 'Phases',
     default: '1',
     choices: { 1: 'One: u, i', 3: 'Three: u1 to u3, i1 to i3' },

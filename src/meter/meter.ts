@@ -1,7 +1,7 @@
 import { decodePayload } from '../formats/wire/decode';
 import type { Instants, Packet, Reading } from '../formats/wire/packet';
 import { sameList } from '../stream/continuity';
-import { type TimedWaveform, type Waveform, durationMs, sampleCount } from '../stream/messages';
+import { type TimedWaveform, durationMs, sampleCount } from '../stream/messages';
 import { splitList } from '../stream/text';
 import { checkWaveform } from '../stream/validate';
 import { Calibration } from './calibration';

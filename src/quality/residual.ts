@@ -3,8 +3,8 @@ import type { Complex } from '../dsp/complex';
 
 /** Rebuilding every sample would cost as much as the bank. This many give the residual to about 5 % of itself. */
 const POINTS = 128;
-/** Each point lies in its own slice of the stretch, at a place scrambled by this, so that no frequency falls in step. */
-const GOLDEN_STEP = (Math.sqrt(5) - 1) / 2;
+/** Each point lies in its own slice of the stretch, at this share of it, so that no frequency falls in step. */
+const SCRAMBLE = Array.from({ length: POINTS }, (_, p) => ((p * p * (Math.sqrt(5) - 1)) / 2) % 1);
 
 export interface ExplainedChannel {
   readonly samples: Float32Array;
@@ -13,16 +13,26 @@ export interface ExplainedChannel {
   readonly phasors: readonly Complex[];
 }
 
-/** Fills `cos` and `sin` of each order's angle. An order that follows its neighbour by one needs no trigonometry. */
-function turnOrders(orders: readonly number[], angleRad: number, cos: Float64Array, sin: Float64Array): void {
-  const [stepCos, stepSin] = [Math.cos(angleRad), Math.sin(angleRad)];
-  for (let i = 0, order = 0, re = 1, im = 0; i < cos.length; order = orders[i++]) {
-    const follows = orders[i] - order === 1;
-    cos[i] = follows ? re * stepCos - im * stepSin : Math.cos(orders[i] * angleRad);
-    sin[i] = follows ? re * stepSin + im * stepCos : Math.sin(orders[i] * angleRad);
-    re = cos[i];
-    im = sin[i];
+/** Re Σ phasor · exp(jνφ) for the orders 1, 2, 3 …, by Horner's rule, which needs no trigonometry per order. */
+function sumConsecutive(re: readonly number[], im: readonly number[], angleRad: number): number {
+  const cos = Math.cos(angleRad);
+  const sin = Math.sin(angleRad);
+  let sumRe = 0;
+  let sumIm = 0;
+  for (let i = re.length - 1; i >= 0; i--) {
+    const a = sumRe + re[i];
+    const b = sumIm + im[i];
+    sumRe = a * cos - b * sin;
+    sumIm = a * sin + b * cos;
   }
+  return sumRe;
+}
+
+function sumAny(re: readonly number[], im: readonly number[], angleRad: number, orders: readonly number[]): number {
+  return orders.reduce(
+    (total, order, i) => total + re[i] * Math.cos(order * angleRad) - im[i] * Math.sin(order * angleRad),
+    0,
+  );
 }
 
 /** Each channel's mean squared residual over samples `start` to `end`. `angleAt` gives the fundamental's angle. */
@@ -33,19 +43,16 @@ export function residualSquares(
   end: number,
   angleAt: (index: number) => number,
 ): number[] {
-  const cos = new Float64Array(channels[0].phasors.length);
-  const sin = new Float64Array(cos.length);
-  const totals = new Float64Array(channels.length);
-  const points = Math.min(POINTS, end - start);
-  for (let point = 0; point < points; point++) {
-    const k = start + Math.floor(((point + ((point * point * GOLDEN_STEP) % 1)) * (end - start)) / points);
-    turnOrders(orders, angleAt(k), cos, sin);
-    for (let channel = 0; channel < channels.length; channel++) {
-      const { samples, dc, phasors } = channels[channel];
-      let explained = 0;
-      for (let i = 0; i < cos.length; i++) explained += phasors[i].re * cos[i] - phasors[i].im * sin[i];
-      totals[channel] += (samples[k] - dc - Math.SQRT2 * explained) ** 2;
-    }
-  }
-  return Array.from(totals, (total) => total / points);
+  const count = Math.min(POINTS, end - start);
+  const indices = SCRAMBLE.slice(0, count).map((share, p) => start + Math.floor(((p + share) * (end - start)) / count));
+  const anglesRad = indices.map(angleAt);
+  const sumHarmonics: typeof sumAny = orders.every((order, i) => order === i + 1) ? sumConsecutive : sumAny;
+  return channels.map(({ samples, dc, phasors }) => {
+    const re = phasors.map((phasor) => Math.SQRT2 * phasor.re);
+    const im = phasors.map((phasor) => Math.SQRT2 * phasor.im);
+    let total = 0;
+    for (let p = 0; p < count; p++)
+      total += (samples[indices[p]] - dc - sumHarmonics(re, im, anglesRad[p], orders)) ** 2;
+    return total / count;
+  });
 }

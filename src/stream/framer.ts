@@ -46,18 +46,17 @@ export class Framer {
     const { bank, law } = this.tracker;
     const { orders } = bank.tuning.model;
     const highestOrder = filters ? bandwidthHz(filters) / law.loopHz : Infinity;
-    const amplitude: FrameChannel['amplitude'] = [];
-    const phase: FrameChannel['phase'] = [];
-    for (let i = 0; i < bank.orderCount && orders[i] <= highestOrder; i++) {
+    // Copies of the orders are arrays of the right length that hold plain numbers, which is the fastest kind.
+    const amplitude: FrameChannel['amplitude'] = orders.slice();
+    const phase: FrameChannel['phase'] = orders.slice();
+    let i = 0;
+    for (; i < bank.orderCount && orders[i] <= highestOrder; i++) {
       const seen = bank.phasor(channel, i + 1);
       const phasor = filters ? divide(seen, responseAt(filters, orders[i] * law.loopHz)) : seen;
-      amplitude.push(magnitude(phasor));
-      phase.push(angle(phasor));
+      amplitude[i] = magnitude(phasor);
+      phase[i] = angle(phasor);
     }
-    while (amplitude.length < orders.length) {
-      amplitude.push(null);
-      phase.push(null);
-    }
+    for (; i < orders.length; i++) amplitude[i] = phase[i] = null;
     const error = bank.error(channel);
     return { dc: bank.phasor(channel, 0).re, amplitude, phase, estimate: sample - error, error };
   }

@@ -1,0 +1,102 @@
+/** The bank's inner loop, in plain form and with WebAssembly SIMD. Neither allocates, and they agree to the last bit. */
+import { KERNEL_BYTES } from '#kernel-bytes';
+
+/** One channel of a bank. */
+export interface Channel {
+  /** Per slot: ŷ, q̂, as predicted for the newest sample. */
+  readonly state: Float64Array;
+  /** The newest sample minus its prediction. The correction it calls for is made in the next sample's pass. */
+  error: number;
+}
+
+/**
+ * Takes in `samples[from]` up to but not including `samples[to]`, and returns the sum of the squared errors.
+ * `coefficients` holds cos νθ, sin νθ, Re L and Im L for each slot.
+ */
+export type Kernel = (
+  coefficients: Float64Array,
+  slots: number,
+  channel: Channel,
+  samples: ArrayLike<number>,
+  from: number,
+  to: number,
+) => number;
+
+export const runPlain: Kernel = (coefficients, slots, channel, samples, from, to) => {
+  const { state } = channel;
+  let { error } = channel;
+  let errorEnergy = 0;
+  for (let k = from; k < to; k++) {
+    let estimate = 0;
+    for (let s = 0, c = 0; s < 2 * slots; s += 2, c += 4) {
+      const re = state[s] + coefficients[c + 2] * error;
+      const im = state[s + 1] + coefficients[c + 3] * error;
+      const cos = coefficients[c];
+      const sin = coefficients[c + 1];
+      estimate += state[s] = re * cos - im * sin;
+      state[s + 1] = re * sin + im * cos;
+    }
+    error = samples[k] - estimate;
+    errorEnergy += error * error;
+  }
+  channel.error = error;
+  return errorEnergy;
+};
+
+interface SimdExports {
+  readonly memory: { readonly buffer: ArrayBuffer };
+  readonly run: (coefficients: number, state: number, stateEnd: number, sample: number, sampleEnd: number) => number;
+}
+
+/** The part of the WebAssembly API that we use. Node's types leave it out. */
+interface WebAssemblyApi {
+  validate(bytes: Uint8Array): boolean;
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object) => { exports: SimdExports };
+}
+
+/** Where things lie in the module's one page of memory, in numbers. There is room for 255 slots. */
+const [ERROR, COEFFICIENTS, STATE, SAMPLES, END] = [0, 4, 1024, 1536, 8192];
+const BYTES = Float64Array.BYTES_PER_ELEMENT;
+
+/** All banks share one instance and copy their state through it, so that no bank owns memory that must be freed. */
+function loadSimd(): Kernel | undefined {
+  const api = (globalThis as unknown as { WebAssembly?: WebAssemblyApi }).WebAssembly;
+  let simd: SimdExports;
+  try {
+    if (!api?.validate(KERNEL_BYTES)) return undefined;
+    simd = new api.Instance(new api.Module(KERNEL_BYTES)).exports;
+  } catch {
+    // A limit on address space, or a browser's security policy, can forbid an instance.
+    return undefined;
+  }
+  const { run } = simd;
+  const memory = new Float64Array(simd.memory.buffer);
+  const stateViews: Float64Array[] = [];
+  return (coefficients, slots, channel, samples, from, to) => {
+    const { state } = channel;
+    memory.set(coefficients, COEFFICIENTS);
+    memory.set(state, STATE);
+    memory[ERROR] = channel.error;
+    let errorEnergy = 0;
+    for (let k = from; k < to;) {
+      let at = SAMPLES;
+      while (k < to && at < END) memory[at++] = samples[k++];
+      errorEnergy += run(BYTES * COEFFICIENTS, BYTES * STATE, BYTES * (STATE + 2 * slots), BYTES * SAMPLES, BYTES * at);
+    }
+    state.set((stateViews[state.length] ??= memory.subarray(STATE, STATE + state.length)));
+    channel.error = memory[ERROR];
+    return errorEnergy;
+  };
+}
+
+/** Absent where the processor or the runtime has no SIMD. */
+export const runSimd = loadSimd();
+
+/** With less work than this many slots times samples, copying costs more than SIMD saves. */
+const LEAST_SIMD_WORK = 40;
+
+export const runKernel: Kernel = (coefficients, slots, channel, samples, from, to) =>
+  runSimd && slots * (to - from - 1) >= LEAST_SIMD_WORK
+    ? runSimd(coefficients, slots, channel, samples, from, to)
+    : runPlain(coefficients, slots, channel, samples, from, to);
