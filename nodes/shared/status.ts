@@ -28,7 +28,7 @@ export function combine(statuses: readonly NodeStatus[]): NodeStatus {
   const worst = (['red', 'yellow', 'grey'] as const)
     .map((fill) => statuses.filter((status) => status.fill === fill))
     .find(({ length }) => length);
-  return worst
-    ? { ...worst[0], text: `${worst.length} of ${statuses.length}: ${worst[0].text}` }
-    : good(`${statuses.length} streams`);
+  if (worst) return { ...worst[0], text: `${worst.length} of ${statuses.length}: ${worst[0].text}` };
+  const alike = statuses.every(({ text }) => text === statuses[0].text);
+  return good(alike ? `${statuses.length} × ${statuses[0].text}` : `${statuses.length} streams`);
 }

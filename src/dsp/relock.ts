@@ -12,6 +12,8 @@ const CONFIRM_CYCLES = 1.5;
 /** How closely a new signal must repeat, as a share of its power, over the quick window and over a whole cycle. */
 const NEW_SIGNAL_QUICK = 0.03 ** 2;
 const NEW_SIGNAL_CYCLE = 0.3 ** 2;
+/** Fewer samples than this can match by luck, far better than the signal's noise would have it. */
+const LUCKY_SAMPLES = 12;
 /** After a disturbance it must repeat as well as before, give or take this share. */
 const AS_BEFORE = 0.003 ** 2;
 /** A verdict that has to stand for a while may find the signal noisier than before by this much. */
@@ -49,8 +51,10 @@ export class Relock {
     const match = findPeriod(watch.history, search);
     if (!match) return undefined;
     const power = watch.history.variance(match.periodSamples);
-    if (!(match.mismatch < (quick ? NEW_SIGNAL_QUICK : NEW_SIGNAL_CYCLE) * power)) return undefined;
-    return { frequencyHz: this.frequencyOf(match), floor: PEAK_OVER_MEAN * (2 * match.mismatch + AS_BEFORE * power) };
+    const tolerance = (quick ? NEW_SIGNAL_QUICK : NEW_SIGNAL_CYCLE) * power;
+    if (!(match.mismatch < tolerance)) return undefined;
+    const usual = quick && search.windowSamples < LUCKY_SAMPLES ? tolerance : match.mismatch;
+    return { frequencyHz: this.frequencyOf(match), floor: PEAK_OVER_MEAN * (2 * usual + AS_BEFORE * power) };
   }
 
   /** For a signal that was tracked at `heldHz`. */

@@ -4,6 +4,7 @@ import { createServer as createHttpServer } from 'node:http';
 import { type Server, createServer } from 'node:net';
 import express from 'express';
 import RED from 'node-red';
+import { messageOf } from '../stream/text';
 
 export const LOOPBACK = '127.0.0.1';
 
@@ -33,6 +34,14 @@ export async function startBroker(port: number): Promise<Stop> {
   };
 }
 
+/** Node-RED's level for a warning. */
+const WARNING = 30;
+
+/** Errors, and the warnings of nodes. Node-RED's own warnings at start are about setting up a production system. */
+function printLog({ level, type, msg }: { level: number; type?: string; msg: unknown }): void {
+  if (level < WARNING || type) console.error(`${type ?? 'Node-RED'}: ${messageOf(msg)}`);
+}
+
 export async function startNodeRed(port: number, userDir: string, packageDir: string): Promise<Stop> {
   const app = express();
   const server = createHttpServer(app);
@@ -47,7 +56,7 @@ export async function startNodeRed(port: number, userDir: string, packageDir: st
     httpAdminRoot: '/',
     httpNodeRoot: '/',
     contextStorage: { default: { module: 'localfilesystem' } },
-    logging: { console: { level: 'warn', metrics: false, audit: false } },
+    logging: { demo: { level: 'warn', metrics: false, audit: false, handler: () => printLog } },
     mqttReconnectTime: 2000,
     // Each of these would reach out to the internet.
     telemetry: { enabled: false, updateNotification: false },

@@ -1,6 +1,7 @@
 /** Gathers single instants into blocks, and finds their rate from their timestamps. */
 import { MAX_SAMPLES, MAX_SAMPLE_SIZE, MAX_TIME_MS } from '../stream/caps';
 import type { Instant, Instants } from '../formats/wire/packet';
+import { sameList } from '../stream/continuity';
 import type { TimedWaveform } from '../stream/messages';
 import { plural } from '../stream/text';
 import { Timebase, fitLine } from '../stream/timebase';
@@ -19,7 +20,7 @@ const SILENCE_MS = 2000;
 
 type Timed = Instant & { time: number };
 
-export function checkInstants({ names, instants }: Instants, sampleRate: number | undefined): void {
+export function checkInstants({ names, instants }: Instants): void {
   for (const { values, time } of instants) {
     if (values.length !== names.length)
       throw new Error(`An instant has ${plural(values.length, 'value')}, and the first has ${names.length}.`);
@@ -27,8 +28,6 @@ export function checkInstants({ names, instants }: Instants, sampleRate: number 
       throw new Error('Samples must be finite numbers within ±1e15.');
     if (time !== undefined && !(Math.abs(time) <= MAX_TIME_MS))
       throw new Error(`The timestamp ${time} ms is no valid time.`);
-    if (time === undefined && !sampleRate)
-      throw new Error('The message has one instant and no timestamp. Set sampleRate.');
   }
 }
 
@@ -39,6 +38,8 @@ export class Gatherer {
   private last?: Timed;
   private newest?: Timed;
   private arrivalMs = -Infinity;
+  private sharedStamps = false;
+  private wholeSeconds = false;
   private learnt: boolean;
   private waitMs = BLOCK_MS;
 
@@ -57,7 +58,7 @@ export class Gatherer {
     const blocks: TimedWaveform[] = [];
     for (const instant of instants) {
       if (this.isRepeat(instant)) continue;
-      const timed = { ...instant, time: instant.time ?? this.countedTime(arrivalMs) };
+      const timed = { ...instant, time: this.timeOf(instant, arrivalMs) };
       if (this.isRestart(timed)) blocks.push(...this.restart());
       else if (this.isLate(timed)) continue;
       this.pending.push((this.newest = timed));
@@ -74,14 +75,25 @@ export class Gatherer {
       : [];
   }
 
-  private countedTime(arrivalMs: number): number {
-    return this.newest && arrivalMs - this.arrivalMs < SILENCE_MS
-      ? this.newest.time + 1000 / (this.sampleRate as number)
-      : arrivalMs;
+  /** Timestamps in whole seconds are as good as none: samples are then counted. */
+  private timeOf({ time }: Instant, arrivalMs: number): number {
+    if (time !== undefined && !this.wholeSeconds) return time;
+    if (!this.sampleRate)
+      throw new Error(
+        'The messages have one instant each, and no timestamps fine enough to give their rate. Set sampleRate.',
+      );
+    const continues = this.newest && arrivalMs - this.arrivalMs < SILENCE_MS;
+    return continues && this.newest ? this.newest.time + 1000 / this.sampleRate : (time ?? arrivalMs);
   }
 
+  /** Where several instants share a timestamp, equal values prove no repeat. */
   private isRepeat({ time, sequence, values }: Instant): boolean {
-    if (time === undefined) return false;
+    const { newest } = this;
+    if (time === newest?.time && sequence === undefined && !sameList(values, newest?.values ?? values)) {
+      this.sharedStamps = true;
+      this.wholeSeconds ||= (time ?? 1) % 1000 === 0 && this.pending.every((other) => other.time % 1000 === 0);
+    }
+    if (time === undefined || (this.sharedStamps && sequence === undefined)) return false;
     const identity = `${time} ${sequence ?? values.join()}`;
     if (this.seen.has(identity)) return true;
     this.seen.add(identity);

@@ -144,7 +144,7 @@ export class Meter {
 
   private gather(instants: Instants, arrivalMs: number): TimedWaveform[] {
     const { names, units } = instants;
-    checkInstants(instants, this.settings.sampleRate);
+    checkInstants(instants);
     this.calibration.check(names.length);
     const continues = this.gatherer && sameList(this.gatherer.names, names) && !this.lossPending;
     const flushed = continues ? [] : (this.gatherer?.flush(Infinity) ?? []);

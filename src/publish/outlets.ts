@@ -16,8 +16,8 @@ export interface View {
   /** After this long without a payload, the stream counts as silent. */
   readonly silenceMs: number;
   readonly streams: () => string[];
-  /** Of the stream's channels, those to show. */
-  readonly pick: (names: string[]) => string[];
+  /** Of the stream's channels, the one to show. */
+  readonly pick: (names: string[]) => string;
 }
 
 export interface Outlet {
@@ -63,7 +63,7 @@ function scopeOutlet(stream: string): Outlet {
       checkWaveform(payload);
       scope.push(payload);
     },
-    shape: ({ pick }) => [{ topic: stream, payload: scope.points(pick(scope.channels)[0]) }],
+    shape: ({ pick }) => [{ topic: stream, payload: scope.points(pick(scope.channels)) }],
   };
 }
 
@@ -72,7 +72,7 @@ export function createOutlet(stream: string, settings: PublishSettings): Outlet 
   const base = streamTopic(settings.prefix, stream);
   const chart = (payloadOf: (result: Result, channel: string, view: View) => object): Outlet =>
     metricsOutlet((result, view) => [
-      { topic: stream, payload: payloadOf(result, view.pick(Object.keys(result.channels))[0], view) },
+      { topic: stream, payload: payloadOf(result, view.pick(Object.keys(result.channels)), view) },
     ]);
   switch (format) {
     case 'spectrum':

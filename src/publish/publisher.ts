@@ -115,12 +115,12 @@ export class Publisher {
   }
 
   /** A viewer's channel may be one that this stream lacks. A setting's may not. */
-  private pick(names: string[]): string[] {
+  private pick(names: string[]): string {
     const { channel: chosen } = this.selection;
-    if (chosen !== undefined) return names.includes(chosen) ? [chosen] : names.slice(0, 1);
+    if (chosen !== undefined) return names.includes(chosen) ? chosen : names[0];
     const { channel } = this.settings;
     if (channel !== undefined) checkChannelsExist('channel', [channel], names);
-    return channel === undefined ? names : [channel];
+    return channel ?? names[0];
   }
 
   private emit(stream: string, entry: Entry, nowMs: number): SinkMessage[] {
@@ -137,7 +137,7 @@ export class Publisher {
     const points = view.push(
       stream,
       payload,
-      this.pick(Object.keys(payload.channels))[0],
+      this.pick(Object.keys(payload.channels)),
       this.selection.order ?? this.settings.order,
     );
     return points ? [{ topic: '', payload: points }] : [];

@@ -16,6 +16,11 @@ function checkTopic(topic: string): void {
     throw new Error('A topic to publish on has no + or #, no $ at its start and no / at its end.');
 }
 
+/** The client for InfluxDB 1 writes a measurement's name as it is. */
+function checkMeasurement(name: string): void {
+  if (/[\s,\\]|^#/.test(name)) throw new Error('A measurement’s name has no spaces, commas or backslashes.');
+}
+
 const CHARTS = ['spectrum', 'waveform', 'trend', 'table', 'summary'];
 const MQTT = ['mqtt', 'mqtt-topics', 'home-assistant'];
 
@@ -55,7 +60,7 @@ export const PUBLISH_FIELDS = {
   stream: text({ label: 'Stream', empty: 'the first', when: { format: CHARTS }, hint: 'The topic to show.' }),
   channel: text({
     label: 'Channel',
-    empty: 'the first; all in a trend',
+    empty: 'the first',
     when: { format: [...CHARTS, 'settling'] },
     hint: 'The channel to show.',
   }),
@@ -69,6 +74,7 @@ export const PUBLISH_FIELDS = {
   measurement: text({
     label: 'Measurement',
     default: 'harmonics',
+    parse: checkMeasurement,
     when: { format: ['influxdb'] },
     hint: 'Also the start of the names for channels, power and events.',
   }),

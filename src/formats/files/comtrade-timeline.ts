@@ -11,6 +11,11 @@ const SAME_STREAM_RATIO = 1.05;
 /** With this few samples a cycle, a recorder stores magnitudes. */
 const MAGNITUDE_SAMPLES_PER_CYCLE = 4;
 const TIMESTAMP_WRAP = 2 ** 32;
+/** Timestamps that leave a straight line by this many times their own rounding show a rate that really moves. */
+const WANDER_OVER_JITTER = 10;
+const HEAD_RECORDS = 8192;
+
+const isNear = (a: number, b: number): boolean => Math.abs(Math.log(a / b)) < Math.log(SAME_STREAM_RATIO);
 
 export interface Timeline {
   add(number: number, timestamp: number, values: number[]): void;
@@ -21,8 +26,7 @@ function groupSegments(segments: readonly Segment[]): Segment[][] {
   const groups: Segment[][] = [];
   for (const segment of segments) {
     const group = groups.at(-1);
-    if (group && Math.abs(Math.log(segment.sampleRate / group[0].sampleRate)) < Math.log(SAME_STREAM_RATIO))
-      group.push(segment);
+    if (group && isNear(segment.sampleRate, group[0].sampleRate)) group.push(segment);
     else groups.push([segment]);
   }
   return groups;
@@ -33,11 +37,9 @@ class Stretch {
   readonly rows: Rows;
   private readonly resampler?: Resampler;
 
-  constructor(group: readonly Segment[], columns: readonly Column[], context: ReadContext) {
-    const even = group.every(({ sampleRate }) => sampleRate === group[0].sampleRate);
-    const sampleRate = even ? group[0].sampleRate : significant(group[0].sampleRate, 3);
+  constructor(sampleRate: number | undefined, even: boolean, columns: readonly Column[], context: ReadContext) {
     const rows = (this.rows = new Rows(columns, sampleRate, context));
-    if (!even) this.resampler = new Resampler(sampleRate, (timeMs, values) => rows.push(timeMs, values));
+    if (sampleRate && !even) this.resampler = new Resampler(sampleRate, (timeMs, values) => rows.push(timeMs, values));
   }
 
   add(number: number, timeMs: number, values: number[]): void {
@@ -52,6 +54,11 @@ class Stretch {
   }
 }
 
+function stretchOf(group: readonly Segment[], columns: readonly Column[], context: ReadContext): Stretch {
+  const even = group.every(({ sampleRate }) => sampleRate === group[0].sampleRate);
+  return new Stretch(even ? group[0].sampleRate : significant(group[0].sampleRate, 3), even, columns, context);
+}
+
 export function timelineByRates(
   segments: readonly Segment[],
   columns: readonly Column[],
@@ -62,7 +69,7 @@ export function timelineByRates(
   );
   let index = 0;
   let anchor = { number: 1, timeMs: 0 };
-  let stretch = new Stretch(groupOf.get(segments[0]) ?? [], columns, context);
+  let stretch = stretchOf(groupOf.get(segments[0]) ?? [], columns, context);
   const finished: TimedWaveform[][] = [];
   const timeOf = (number: number): number =>
     anchor.timeMs + (1000 * (number - anchor.number)) / segments[index].sampleRate;
@@ -74,7 +81,7 @@ export function timelineByRates(
         const [before, group] = [groupOf.get(segments[index]), groupOf.get(segments[++index]) ?? []];
         if (group === before) continue;
         finished.push(stretch.take(true));
-        stretch = new Stretch(group, columns, context);
+        stretch = stretchOf(group, columns, context);
         stretch.rows.markGap();
       }
       stretch.add(number, timeOf(number), values);
@@ -83,21 +90,49 @@ export function timelineByRates(
   };
 }
 
+/** The mean rate, if the times wander smoothly about it, as those of a relay that follows the grid's frequency do. */
+function wanderingRate(timesMs: readonly number[]): number | undefined {
+  const meanMs = (timesMs[timesMs.length - 1] - timesMs[0]) / (timesMs.length - 1);
+  let [offMs, jitterMs] = [0, 0];
+  for (let k = 2; k < timesMs.length; k++) {
+    if (!isNear(timesMs[k] - timesMs[k - 1], meanMs)) return undefined;
+    offMs = Math.max(offMs, Math.abs(timesMs[k] - timesMs[0] - k * meanMs));
+    jitterMs = Math.max(jitterMs, Math.abs(timesMs[k] - 2 * timesMs[k - 1] + timesMs[k - 2]));
+  }
+  return offMs > WANDER_OVER_JITTER * Math.max(jitterMs, 1e-3) ? significant(1000 / meanMs, 4) : undefined;
+}
+
 export function timelineByTimestamps(unitMs: number, columns: readonly Column[], context: ReadContext): Timeline {
-  const rows = new Rows(columns, undefined, context);
   let [first, previous, wraps] = [NaN, 0, 0];
+  let head: Parameters<Stretch['add']>[] = [];
+  let [stretch, rate]: [Stretch | undefined, number | undefined] = [undefined, undefined];
+  let finished: TimedWaveform[] = [];
+
+  function begin(): Stretch {
+    rate = wanderingRate(head.map(([, timeMs]) => timeMs));
+    const started = new Stretch(rate, rate === undefined, columns, context);
+    for (const record of head) started.add(...record);
+    head = [];
+    return started;
+  }
+
   return {
     add(number, timestamp, values) {
       if (Number.isNaN(timestamp))
         throw new Error(`The file states no sample rate, and sample ${number} has no timestamp. Set sampleRate.`);
       if (Number.isNaN(first)) first = timestamp;
+      if (stretch && rate && !isNear((timestamp - previous) * unitMs, 1000 / rate)) {
+        [finished, rate] = [stretch.take(true), undefined];
+        stretch = new Stretch(undefined, true, columns, context);
+        stretch.rows.markGap();
+      }
       if (timestamp < previous - TIMESTAMP_WRAP / 2) wraps++;
       previous = timestamp;
-      if (rows.accepts(values, () => `Sample ${number}`))
-        rows.push((timestamp + wraps * TIMESTAMP_WRAP - first) * unitMs, values);
-      else rows.markGap();
+      const timeMs = (timestamp + wraps * TIMESTAMP_WRAP - first) * unitMs;
+      if (stretch) stretch.add(number, timeMs, values);
+      else if (head.push([number, timeMs, values]) >= HEAD_RECORDS) stretch = begin();
     },
-    take: (all) => rows.take(all),
+    take: (all) => [...finished.splice(0), ...((all ? (stretch ??= begin()) : stretch)?.take(all) ?? [])],
   };
 }
 

@@ -55,16 +55,17 @@ export function table(result: Result, channel: string, highestOrder: number): ob
 }
 
 /** A trend cannot carry a flag, so a flagged window gives no point, except of the RMS, which is true regardless. */
-export function trend(result: Result, stream: string, channels: readonly string[], quantity: string): SinkMessage[] {
+export function trend(result: Result, stream: string, channel: string, quantity: string): SinkMessage[] {
   if (result.flagged && quantity !== 'rms') return [];
   const ofStream = own(streamValues(result), quantity);
-  const series =
-    ofStream === undefined
-      ? channels.map((name) => [name, own(channelValues(result.channels[name], Infinity), quantity)] as const)
-      : [[nameOf(stream), ofStream] as const];
-  return series.flatMap(([topic, value]) =>
-    typeof value === 'number' ? [{ topic, payload: { time: Math.round(result.time + result.duration), value } }] : [],
-  );
+  const value = ofStream ?? own(channelValues(result.channels[channel], Infinity), quantity);
+  if (typeof value !== 'number') return [];
+  return [
+    {
+      topic: ofStream === undefined ? channel : nameOf(stream),
+      payload: { time: Math.round(result.time + result.duration), value },
+    },
+  ];
 }
 
 /** All that a glance needs, and what there is to choose from. */

@@ -3,14 +3,14 @@ import type { VoltageEvent } from '../../quality/excursion';
 import { type Result, type SinkMessage, escape, nameOf } from './sink';
 import { channelValues, powerValues, streamValues } from './values';
 
-/** Its clients escape commas, spaces and equals signs. Line protocol has no safe way to write these. */
+/** Its clients escape commas, spaces and equals signs in tags. Line protocol has no safe way to write these. */
 const UNSAFE = /[%\\\p{Cc}]/gu;
 
 type Fields = Record<string, number | string | boolean | null>;
 
 function point(measurement: string, tags: Record<string, string | undefined>, fields: Fields, timeMs: number): object {
   return {
-    measurement: escape(measurement, UNSAFE),
+    measurement,
     tags: Object.fromEntries(
       Object.entries(tags).flatMap(([name, value]) => (value ? [[name, escape(value, UNSAFE)]] : [])),
     ),

@@ -2,6 +2,7 @@
 import { Resampler } from '../../stream/resampler';
 import { isRecord } from '../../stream/text';
 import { fitLine, rateOf } from '../../stream/timebase';
+import { epochUnitMs } from '../time';
 import { type JsonDecoder, samplesOf } from './packet';
 
 /** Samples further apart than this many steps leave a hole that interpolation would fill with fiction. */
@@ -31,5 +32,9 @@ export const decodeEnergyMe: JsonDecoder = (json) => {
   });
   timesMs.forEach((time, k) => resampler.push(time, [voltage[k], current[k]]));
   resampler.flush();
-  return { packet: { sampleRate, channels, units: { voltage: 'V', current: 'A' }, snapshot: true } };
+  const time =
+    typeof json.captureStartUnixMillis === 'number' && epochUnitMs(json.captureStartUnixMillis) === 1
+      ? json.captureStartUnixMillis
+      : undefined;
+  return { packet: { sampleRate, time, channels, units: { voltage: 'V', current: 'A' }, snapshot: true } };
 };

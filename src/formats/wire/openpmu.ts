@@ -26,9 +26,10 @@ function parse(xml: string): Record<string, unknown> {
   return root;
 }
 
+/** Some senders give each block's peak as its range, which is 0 on a dead line. */
 function positive(element: Record<string, unknown>, tag: string): number {
   const value = numberOf(element[tag]);
-  if (!(value > 0))
+  if (!(value > 0 || (value === 0 && tag === 'Range')))
     throw new Error(`<${tag}> of an OpenPMU message must be a positive number, but is ${describe(element[tag])}.`);
   return value;
 }
@@ -37,6 +38,8 @@ const textOf = (value: unknown): string => (typeof value === 'string' ? value : 
 
 export function decodeOpenPmu(xml: string): Decoded {
   const root = parse(xml);
+  if (root.Format === 'Phasors')
+    throw new Error('This OpenPMU message holds phasors, not samples. Send the sampled values.');
   const [sampleRate, count] = [positive(root, 'Fs'), positive(root, 'n')];
   if (root.bits !== undefined && root.bits !== '16')
     throw new Error(`OpenPMU samples must have 16 bits, but <bits> is ${describe(root.bits)}.`);

@@ -15,7 +15,7 @@ const NAMES: [Quantity, RegExp][] = [
   ['frequency', /^(ac)?freq(uency)?$/],
 ];
 const PHASE_PREFIX = /^([abc])_/;
-const PHASE_SUFFIX = /_?(?:phase_([abc])|l?([123]))$/;
+const PHASE_SUFFIX = /(?:_(?:phase_)?([abc])|_?l?([123]))$/;
 /** One value per phase, and perhaps the neutral. A longer array is samples. */
 const MOST_PHASES = 4;
 
@@ -36,23 +36,39 @@ function phasesOf(fields: Record<string, unknown>): PhaseReading[] {
     const { quantity, phase } = placeOf(key);
     if (!quantity) continue;
     (Array.isArray(field) ? field : [field]).map(numberOf).forEach((value, i) => {
-      if (Number.isFinite(value)) (phases[phase + i] ??= {})[quantity] = value;
+      if (Number.isFinite(value))
+        (phases[phase + i] ??= {})[quantity] = quantity === 'powerFactor' && Math.abs(value) > 1 ? value / 100 : value;
     });
   }
   return Array.from(phases, (phase) => phase ?? {});
 }
 
+/** Tasmota nests its readings, and so does a Shelly in its notifications. */
+function fieldsOf(json: Record<string, unknown>): Record<string, unknown> {
+  if (isRecord(json.ENERGY)) return json.ENERGY;
+  const components = Object.entries(isRecord(json.params) ? json.params : {});
+  return (
+    components
+      .filter(([key]) => /^(em1?|pm1|switch):\d+$/.test(key))
+      .map(([, fields]) => fields)
+      .find(isRecord) ?? json
+  );
+}
+
 export const decodeReading: JsonDecoder = (json) => {
   if (!isRecord(json)) return undefined;
   const tasmota = isRecord(json.StatusSNS) ? json.StatusSNS : json;
-  const fields = isRecord(tasmota.ENERGY) ? tasmota.ENERGY : json;
+  const fields = fieldsOf(tasmota);
   const holdsSamples = ([key, value]: [string, unknown]): boolean =>
     Array.isArray(value) &&
     value.length > MOST_PHASES &&
     (fields === json ? !Number.isNaN(numberOf(value[0])) : Boolean(placeOf(key).quantity));
   if (statesRate(fields) || Object.entries(fields).some(holdsSamples)) return undefined;
   const phases = phasesOf(fields);
-  if (!phases.some((phase) => (phase.voltage ?? phase.current ?? phase.active) !== undefined)) return undefined;
+  // A battery's voltage is no reading of the mains.
+  const isMains = ({ voltage, current, active }: PhaseReading): boolean =>
+    (current ?? active ?? ('battery' in fields ? undefined : voltage)) !== undefined;
+  if (!phases.some(isMains)) return undefined;
   // Tasmota writes its own wall clock, which is most likely ours too.
   const time = typeof tasmota.Time === 'string' ? Date.parse(tasmota.Time) : NaN;
   return { reading: Number.isNaN(time) ? { phases } : { time, phases } };

@@ -8,16 +8,19 @@ const isSample = (item: unknown): item is { ts: Record<string, unknown>; sequenc
 
 function instantOf(item: unknown, index: number): Instant {
   const origin = isSample(item) ? item.ts.origin : undefined;
-  if (!isSample(item) || !Array.isArray(origin) || origin.length !== 2) {
+  if (!isSample(item) || !(origin === undefined || (Array.isArray(origin) && origin.length === 2))) {
     throw new Error(
       `Item ${index} of a VILLASnode message must have ts.origin as [s, ns] and data, but is ${describe(item)}.`,
     );
   }
-  const [seconds, nanoseconds] = samplesOf(origin, 'ts.origin');
+  const stamp = origin && samplesOf(origin, 'ts.origin');
   return {
-    time: 1000 * seconds + nanoseconds / 1e6,
+    time: stamp && 1000 * stamp[0] + stamp[1] / 1e6,
     sequence: typeof item.sequence === 'number' ? item.sequence : undefined,
-    values: samplesOf(item.data, 'data'),
+    values: samplesOf(
+      item.data.map((value) => (typeof value === 'boolean' ? Number(value) : value)),
+      'data',
+    ),
   };
 }
 
