@@ -1,3 +1,4 @@
+import type { NodeStatus } from 'node-red';
 import { EventDetector } from '../src/quality/event-detector';
 import type { Waveform } from '../src/stream/messages';
 import { plural } from '../src/stream/text';
@@ -5,17 +6,25 @@ import { defineNode, follow, waveformPayload } from './shared/node';
 import { perStream } from './shared/stage';
 import { bad, good } from './shared/status';
 
-export = defineNode('events', ({ settings }) =>
+const NO_PERIOD =
+  'The voltage has no frequency near the nominal one, so no events can be found. Check the sample rate, or set frequency.';
+
+function statusOf({ detector, count, type }: { detector: EventDetector; count: number; type: string }): NodeStatus {
+  if (detector.active) return bad(`${type} going on`);
+  return detector.periodUnknown ? bad('frequency not found') : good(`${plural(count, 'event')} so far`);
+}
+
+export = defineNode('events', ({ settings, warnOnce }) =>
   perStream(
     () => ({ detector: new EventDetector(settings), count: 0, type: '' }),
     (stream, msg) => {
       const { started, ended } = stream.detector.push(waveformPayload(msg) as Waveform);
+      if (stream.detector.periodUnknown) warnOnce(NO_PERIOD);
       stream.count += ended.length;
       stream.type = started.at(-1)?.type ?? stream.type;
       return {
         outputs: [ended, started].map((events) => events.map((event) => follow(msg, event))),
-        status: () =>
-          stream.detector.active ? bad(`${stream.type} going on`) : good(`${plural(stream.count, 'event')} so far`),
+        status: () => statusOf(stream),
       };
     },
   ),

@@ -94,7 +94,7 @@ export = defineNode('meter', ({ RED, node, config, settings: { topic: filter, qo
     status: (nowMs) =>
       subscription?.connected === false
         ? bad('no broker connection')
-        : combine([...streams].map(([, { meter }]) => statusOf(meter, nowMs))),
+        : combine([...streams].flatMap(([, { meter }]) => (meter.arrivalMs ? statusOf(meter, nowMs) : []))),
     close(removed) {
       queue.close();
       return subscription?.close(removed);

@@ -9,7 +9,7 @@ import { doubtful, lockStatus } from './shared/status';
 function statusOf({ state, flagged, channels, note }: Metrics): () => NodeStatus {
   const [{ thd }] = Object.values(channels);
   return () => {
-    if (state === 'locked' && (flagged || note)) return doubtful(flagged ? 'flagged' : 'no power: pairs unclear');
+    if (state === 'locked' && (flagged || note)) return doubtful(flagged ? 'flagged' : 'check the channels');
     return lockStatus(state, `THD ${thd?.toFixed(2) ?? '–'} %`);
   };
 }

@@ -56,9 +56,9 @@ export class Bank {
     }
   }
 
-  /** Takes in `samples[from]` up to but not including `samples[to]`. Returns the sum of the squared errors. */
-  run(channel: number, samples: ArrayLike<number>, from: number, to: number): number {
-    return runKernel(this.coefficients, this.orderCount + 1, this.channels[channel], samples, from, to);
+  /** Takes in `samples[from]` up to but not including `samples[to]`. Adds the squared errors to `errorEnergy`. */
+  run(channel: number, samples: ArrayLike<number>, from: number, to: number, errorEnergy = 0): number {
+    return runKernel(this.coefficients, this.orderCount + 1, this.channels[channel], samples, from, to, errorEnergy);
   }
 
   /** The newest sample minus its prediction. */

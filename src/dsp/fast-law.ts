@@ -69,7 +69,7 @@ export class FastLaw implements FrequencyLaw {
       case 'acquiring':
         return this.search(this.relock.acquire(watch), ACQUIRE_CYCLES);
       case 'holding':
-        return this.search(this.relock.recover(watch, this.loopHz), HOLD_CYCLES);
+        return this.search(this.relock.recover(watch, this.loopHz), HOLD_CYCLES) || this.hasFirstCleanPeriod();
       case 'dead':
         watch.calmSamples = 0;
         return false;
@@ -104,9 +104,17 @@ export class FastLaw implements FrequencyLaw {
     const { timing, reference } = this.loop;
     if (this.adopt(verdict)) return true;
     reference.watch.detector.pause(timing.longestPeriodSamples);
-    // The detector learns the new noise floor when its pause ends. Noise on a dead line is not worth following.
-    if (this.phaseTicks > patienceCycles * timing.cycleTicks && !reference.watch.level.faint) this.enter('tracking');
+    // Noise on a dead line is not worth following. Otherwise the detector learns the new floor when its pause ends.
+    if (reference.watch.level.faint) this.phaseTicks = 0;
+    if (this.phaseTicks > patienceCycles * timing.cycleTicks) this.enter('tracking');
     return false;
+  }
+
+  /** A deep sag leaves errors that are large against what remains. The first clean period puts an end to them. */
+  private hasFirstCleanPeriod(): boolean {
+    const { timing, reference } = this.loop;
+    const spareSamples = reference.watch.calmSamples - Math.ceil(timing.sampleRate / this.loopHz);
+    return spareSamples >= 0 && spareSamples < timing.tickSamples;
   }
 
   private adopt(verdict: Verdict | undefined): boolean {

@@ -10,7 +10,7 @@ export interface Channel {
 }
 
 /**
- * Takes in `samples[from]` up to but not including `samples[to]`, and returns the sum of the squared errors.
+ * Takes in `samples[from]` up to but not including `samples[to]`, and adds the squared errors to `errorEnergy`.
  * `coefficients` holds cos νθ, sin νθ, Re L and Im L for each slot.
  */
 export type Kernel = (
@@ -20,12 +20,12 @@ export type Kernel = (
   samples: ArrayLike<number>,
   from: number,
   to: number,
+  errorEnergy: number,
 ) => number;
 
-export const runPlain: Kernel = (coefficients, slots, channel, samples, from, to) => {
+export const runPlain: Kernel = (coefficients, slots, channel, samples, from, to, errorEnergy) => {
   const { state } = channel;
   let { error } = channel;
-  let errorEnergy = 0;
   for (let k = from; k < to; k++) {
     let estimate = 0;
     for (let s = 0, c = 0; s < 2 * slots; s += 2, c += 4) {
@@ -45,7 +45,14 @@ export const runPlain: Kernel = (coefficients, slots, channel, samples, from, to
 
 interface SimdExports {
   readonly memory: { readonly buffer: ArrayBuffer };
-  readonly run: (coefficients: number, state: number, stateEnd: number, sample: number, sampleEnd: number) => number;
+  readonly run: (
+    coefficients: number,
+    state: number,
+    stateEnd: number,
+    sample: number,
+    sampleEnd: number,
+    energy: number,
+  ) => number;
 }
 
 /** The part of the WebAssembly API that we use. Node's types leave it out. */
@@ -73,16 +80,22 @@ function loadSimd(): Kernel | undefined {
   const { run } = simd;
   const memory = new Float64Array(simd.memory.buffer);
   const stateViews: Float64Array[] = [];
-  return (coefficients, slots, channel, samples, from, to) => {
+  return (coefficients, slots, channel, samples, from, to, errorEnergy) => {
     const { state } = channel;
     memory.set(coefficients, COEFFICIENTS);
     memory.set(state, STATE);
     memory[ERROR] = channel.error;
-    let errorEnergy = 0;
     for (let k = from; k < to;) {
       let at = SAMPLES;
       while (k < to && at < END) memory[at++] = samples[k++];
-      errorEnergy += run(BYTES * COEFFICIENTS, BYTES * STATE, BYTES * (STATE + 2 * slots), BYTES * SAMPLES, BYTES * at);
+      errorEnergy = run(
+        BYTES * COEFFICIENTS,
+        BYTES * STATE,
+        BYTES * (STATE + 2 * slots),
+        BYTES * SAMPLES,
+        BYTES * at,
+        errorEnergy,
+      );
     }
     state.set((stateViews[state.length] ??= memory.subarray(STATE, STATE + state.length)));
     channel.error = memory[ERROR];
@@ -96,7 +109,7 @@ export const runSimd = loadSimd();
 /** With less work than this many slots times samples, copying costs more than SIMD saves. */
 const LEAST_SIMD_WORK = 40;
 
-export const runKernel: Kernel = (coefficients, slots, channel, samples, from, to) =>
+export const runKernel: Kernel = (coefficients, slots, channel, samples, from, to, errorEnergy) =>
   runSimd && slots * (to - from - 1) >= LEAST_SIMD_WORK
-    ? runSimd(coefficients, slots, channel, samples, from, to)
-    : runPlain(coefficients, slots, channel, samples, from, to);
+    ? runSimd(coefficients, slots, channel, samples, from, to, errorEnergy)
+    : runPlain(coefficients, slots, channel, samples, from, to, errorEnergy);

@@ -3,11 +3,11 @@
 (module
   (memory (export "memory") 1)
 
-  ;; All addresses are in bytes. The last error is read from and left at address 0. Returns the sum of squared errors.
+  ;; All addresses are in bytes. The last error is read from and left at address 0. Adds the squared errors to $energy.
   (func (export "run")
     (param $coefficients i32) (param $state i32) (param $stateEnd i32) (param $sample i32) (param $sampleEnd i32)
-    (result f64)
-    (local $c i32) (local $s i32) (local $error f64) (local $energy f64)
+    (param $energy f64) (result f64)
+    (local $c i32) (local $s i32) (local $error f64)
     (local $errors v128) (local $x v128) (local $estimate v128) (local $flipReal v128)
 
     (local.set $flipReal (v128.const f64x2 -0.0 0.0))

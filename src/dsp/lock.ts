@@ -4,6 +4,8 @@ import type { Timing } from './timing';
 
 /** The fundamental may move by this share of itself in a cycle: 0.24 Hz off at 50 Hz, or 1.5 % in its neighbour. */
 const STEADY_DRIFT = 0.03;
+/** With no loop to close it, a frequency error stays, so less of it is allowed. */
+const FIXED_BANK_DRIFT = 0.015;
 /** On top of that, this many standard deviations of what the noise alone would move it. */
 const NOISE_DEVIATIONS = 3;
 /** A fundamental with less of the power is an accident: 400 Hz fits a 50 Hz bank perfectly, as order 8. */
@@ -109,6 +111,7 @@ export class LockIndicator {
     const periodTicks = this.timing.ticksIn(periodSamples);
     const turned = this.totalSlipRad - this.slips.ago(periodTicks);
     const grown = 1 - this.amplitudes.ago(periodTicks) / amplitude;
-    return Math.sqrt(turned * turned + grown * grown) < slack * (STEADY_DRIFT + NOISE_DEVIATIONS * this.noiseShare);
+    const drift = this.timing.isFixed ? FIXED_BANK_DRIFT : STEADY_DRIFT;
+    return Math.sqrt(turned * turned + grown * grown) < slack * (drift + NOISE_DEVIATIONS * this.noiseShare);
   }
 }

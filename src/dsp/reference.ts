@@ -34,13 +34,20 @@ export class Reference {
     return calm;
   }
 
-  /** Ends a tick. True if another channel has taken over. */
+  /** Ends a tick. True if another channel has taken over, or the signal has come back. */
   tick(): boolean {
+    const wasFaint = this.watch.level.faint;
     for (const watch of this.watches) watch.tick();
     const before = this.index;
     const strong = this.watches.findIndex(({ level }) => !level.faint);
     if (strong >= 0) this.index = strong;
-    return this.index !== before;
+    return this.index !== before || (wasFaint && strong >= 0);
+  }
+
+  /** Takes the present levels as healthy. A faint phase stays faint, unless it is the one that the loop is locked on. */
+  rememberLevels(): void {
+    for (const watch of this.watches)
+      if (watch === this.watch || !watch.level.faint) watch.level.remember(watch.level.power);
   }
 
   /** Takes the strongest candidate's level as healthy for all, which shows a phase that has been dead from the start. */

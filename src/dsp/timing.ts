@@ -22,6 +22,10 @@ export class Timing {
     this.longestPeriodSamples = sampleRate / minHz;
   }
 
+  get isFixed(): boolean {
+    return this.minHz === this.maxHz;
+  }
+
   get tickSeconds(): number {
     return this.tickSamples / this.sampleRate;
   }

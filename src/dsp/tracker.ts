@@ -38,6 +38,8 @@ export class Tracker implements Loop {
   readonly lock: LockIndicator;
   readonly law: FrequencyLaw;
   readonly fundamentalSlot: number;
+  /** Only ever grows, so a reader can tell that the lock was lost since it last looked. */
+  ticksOutOfLock = 0;
   private readonly settlingCycles: number;
   private readonly errorNoiseGain: number;
   private readonly recent: Ring[];
@@ -96,37 +98,41 @@ export class Tracker implements Loop {
     const { bank, reference } = this;
     for (let channel = 0; channel < channels.length; channel++) {
       const samples = channels[channel];
-      const errorEnergy = bank.run(channel, samples, from, to);
-      if (channel === reference.channel) this.errorEnergy += errorEnergy;
+      const errorEnergy = bank.run(channel, samples, from, to, this.errorEnergy);
+      if (channel === reference.channel) this.errorEnergy = errorEnergy;
       this.recent[channel].pushAll(samples, from, to);
     }
     for (let i = 0; i < reference.watches.length; i++) {
       reference.watches[i].push(channels[reference.candidates[i].channel], from, to, this.periodSamples);
     }
-    this.turnRad += bank.stepRad * (to - from);
+    // Without a law that acts on every sample, the step is the same for a whole tick.
+    this.turnRad = this.law.afterSample ? this.turnRad + bank.stepRad : bank.stepRad * this.timing.tickSamples;
   }
 
   private tick(): void {
     const { bank, reference, lock, timing } = this;
     bank.clearExtremes();
-    if (reference.tick()) reference.watch.calmSamples = 0;
-    const { level } = reference.watch;
+    const isNewSignal = reference.tick();
+    if (isNewSignal) reference.watch.calmSamples = 0;
     lock.tick(this.observe(this.errorEnergy / timing.tickSamples), this.turnRad);
-    if (level.dead) lock.forgive();
+    if (isNewSignal || reference.watch.level.dead) lock.forgive();
     if (this.law.afterTick()) this.rebuild();
-    this.rememberLevels();
+    this.noteState();
     this.samplesToTick = timing.tickSamples;
     this.ticksToRetune--;
     this.turnRad = 0;
     this.errorEnergy = 0;
   }
 
-  private rememberLevels(): void {
+  private noteState(): void {
     const { reference } = this;
     if (this.state === 'locked') {
       this.ticksToFirstLock = Infinity;
-      for (const { level } of reference.watches) if (!level.dead) level.remember(level.power);
-    } else if (--this.ticksToFirstLock <= 0) {
+      reference.rememberLevels();
+      return;
+    }
+    this.ticksOutOfLock++;
+    if (--this.ticksToFirstLock <= 0) {
       this.ticksToFirstLock = Infinity;
       reference.rememberStrongest();
     }
@@ -150,7 +156,7 @@ export class Tracker implements Loop {
       errorPower: Number.isFinite(meanSquaredError) ? meanSquaredError / this.errorNoiseGain : signalPower,
       signalPower,
       periodSamples: this.periodSamples,
-      atLimit: timing.minHz < timing.maxHz && (loopHz <= timing.minHz || loopHz >= timing.maxHz),
+      atLimit: !timing.isFixed && (loopHz <= timing.minHz || loopHz >= timing.maxHz),
     };
   }
 }

@@ -46,6 +46,7 @@ function identityOf({ time, uptime, sequence, channels }: Packet): string | unde
 
 /** One meter: decodes its messages and makes an orderly stream of them. */
 export class Meter {
+  /** Of the newest message. 0 while there has only been a stale one. */
   arrivalMs = 0;
   /** The usual time between its messages. */
   intervalMs = 0;
@@ -88,6 +89,7 @@ export class Meter {
       };
     if (decoded) this.rmsOnly = 'reading' in decoded && this.sampleRate === undefined;
     this.previousRetained = retained;
+    if (stale) return output;
     this.intervalMs =
       this.arrivalMs &&
       Math.max(0.9 * this.intervalMs, Math.min(arrivalMs - this.arrivalMs, 2 * this.intervalMs + 5000));

@@ -1,5 +1,6 @@
 import { clamp } from '../dsp/numbers';
 import { Continuity, sameList } from '../stream/continuity';
+import type { FrameAngle } from '../stream/frames';
 import { type Estimate, type LockState, type TimedWaveform, durationMs, sampleCount } from '../stream/messages';
 import { type Options, type Settings, number, readOptions, text } from '../stream/settings';
 import { checkEstimate } from '../stream/validate';
@@ -66,6 +67,7 @@ interface Stretch {
   pieceStart: number;
   pieceEndMs?: number;
   frames: PlacedFrame[];
+  lastAngle?: FrameAngle;
   /** The time after the newest sample. */
   endMs: number;
 }
@@ -90,6 +92,10 @@ export class Aggregator {
   /** Returns the windows that this estimate completes. */
   push(estimate: Estimate): Metrics[] {
     checkEstimate(estimate);
+    const longestMs = Math.min(PIECE_MS, this.settings.interval);
+    if ((estimate.design?.reportInterval ?? 0) > longestMs) {
+      throw new Error(`Metrics need a frame at least every ${longestMs} ms. Lower the bank's reportInterval.`);
+    }
     const block = this.continuity.place(estimate);
     const continues = this.stretch && !block.gap && sameList(this.stretch.circuit.orders, estimate.orders);
     const stretch = continues && this.stretch ? this.stretch : this.begin(block, circuitOf(estimate, this.settings));
@@ -158,7 +164,7 @@ export class Aggregator {
         const frame = frames[nextFrame];
         stretch.frames.push({ frame, index: stretch.samples.length + clamp(indexAt(frame.time), from, to - 1) - from });
         window.state = frame.state;
-        window.flagged ||= frame.state !== 'locked';
+        window.flagged ||= frame.state !== 'locked' || frame.disturbed === true;
       }
       stretch.samples.append(channels, from, to);
       stretch.endMs = boundary <= length ? stretch.pieceEndMs : block.time + to * sampleMs;
@@ -185,7 +191,16 @@ export class Aggregator {
     const { circuit, samples, sampleRate, response, frames, pieceStart } = stretch;
     const { window } = this;
     if (window && frames.length && samples.length > pieceStart) {
-      const piece = measurePiece({ circuit, window: samples, start: pieceStart, frames, sampleRate, response });
+      const piece = measurePiece({
+        circuit,
+        window: samples,
+        start: pieceStart,
+        frames,
+        sampleRate,
+        response,
+        earlier: stretch.lastAngle,
+      });
+      stretch.lastAngle = piece.lastAngle;
       if (!window.totals || (piece.trusted && !window.totals.trusted)) {
         window.totals = new WindowTotals(
           circuit,

@@ -5,18 +5,21 @@ import type { ChannelPiece } from './piece';
 /** A fundamental below this share of the RMS is rounding error, as on a line that carries DC alone. */
 const NO_FUNDAMENTAL = 1e-9;
 
+/** Nor is there one if it is this small against what no order explains, as in the noise of an idle current. */
+const BURIED = 0.5;
+
 /** The RMS to take percentages of: 0 if the channel has no fundamental. */
-const baseOf = (fundamental: number, rms: number): number =>
-  rms > 0 && fundamental > NO_FUNDAMENTAL * rms ? fundamental : 0;
+const baseOf = (fundamental: number, rms: number, residual: number): number =>
+  rms > 0 && fundamental > Math.max(NO_FUNDAMENTAL * rms, BURIED * residual) ? fundamental : 0;
 
 export function thdOf(
-  { phasors, meanSquare }: ChannelPiece,
+  { phasors, meanSquare, residualSquare }: ChannelPiece,
   orders: readonly number[],
   thdOrder: number,
 ): number | null {
   const fundamental = Math.sqrt(norm(phasors[orders.indexOf(1)] ?? { re: 0, im: 0 }));
   const distortion = distortionRms(orders.slice(0, phasors.length), (i) => norm(phasors[i]), thdOrder);
-  return ratio(100 * distortion, baseOf(fundamental, Math.sqrt(meanSquare)));
+  return ratio(100 * distortion, baseOf(fundamental, Math.sqrt(meanSquare), Math.sqrt(residualSquare)));
 }
 
 /** One channel's sums over the pieces of a window. Magnitudes combine as the root of their mean square. */
@@ -50,7 +53,7 @@ export class ChannelTotals {
     const rmsOf = (total: number): number => Math.sqrt(Math.max(0, total) / seconds);
     const rms = rmsOf(this.meanSquare);
     const fundamental = rmsOf(this.squares[orders.indexOf(1)] ?? 0);
-    const base = dead ? 0 : baseOf(fundamental, rms);
+    const base = dead ? 0 : baseOf(fundamental, rms, rmsOf(this.residualSquare));
     let [weighted, plain] = [0, 0];
     orders.forEach((order, i) => {
       weighted += order * order * this.squares[i];

@@ -21,6 +21,12 @@ export interface Circuit {
   readonly note?: string;
 }
 
+/** u1, u2, u3 with i3, i1, i2: the names' endings contradict their order. */
+function isShuffled(voltages: readonly string[], currents: readonly string[]): boolean {
+  const [a, b] = [voltages, currents].map((names) => names.map((name) => name.slice(-1).toLowerCase()));
+  return a.join() !== b.join() && a.sort().join() === b.sort().join();
+}
+
 export function circuitOf(estimate: Estimate, settings: { voltages?: string; currents?: string }): Circuit {
   const names = Object.keys(estimate.channels);
   const [chosenVoltages, chosenCurrents] = [splitList(settings.voltages), splitList(settings.currents)];
@@ -29,7 +35,9 @@ export function circuitOf(estimate: Estimate, settings: { voltages?: string; cur
   const voltages = chosenVoltages.length ? chosenVoltages : channelsOf('voltage', names, estimate.units);
   const currents = chosenCurrents.length ? chosenCurrents : channelsOf('current', names, estimate.units);
   const chosen = chosenVoltages.length > 0 && chosenCurrents.length > 0;
-  const paired = voltages.length === currents.length && (chosen || voltages.length <= MOST_PHASES);
+  const paired =
+    voltages.length === currents.length &&
+    (chosen || (voltages.length <= MOST_PHASES && !isShuffled(voltages, currents)));
   const unclear = !paired && voltages.length > 0 && currents.length > 0;
   return {
     names,

@@ -1,5 +1,5 @@
 import { Analyser } from '../stream/analyser';
-import type { Frame, TimedWaveform } from '../stream/messages';
+import type { Frame, LockState, TimedWaveform } from '../stream/messages';
 import { byName } from '../stream/text';
 
 /** The frequency loop has found the period by then, so the first window is a true cycle. */
@@ -9,7 +9,7 @@ export interface RmsValue {
   /** The end of the cycle. */
   readonly timeMs: number;
   readonly rms: readonly number[];
-  readonly locked: boolean;
+  readonly state: LockState;
 }
 
 /** RMS over one cycle, refreshed every half cycle, for one unbroken stretch. A bank of one order gives the cycle. */
@@ -73,7 +73,7 @@ export class CycleRms {
       {
         timeMs,
         rms: a.squares.map((squares, i) => Math.sqrt((squares + b.squares[i]) / (a.samples + b.samples))),
-        locked: frame?.state === 'locked',
+        state: frame?.state ?? 'settling',
       },
     ];
   }

@@ -8,11 +8,12 @@ import { Recorder } from './capture';
 import { CycleRms, type RmsValue } from './cycle-rms';
 import { EVENT_FIELDS, type EventOptions, type EventSettings, checkThresholds } from './event-settings';
 import { type Changes, Excursion, type VoltageEvent } from './excursion';
+import { Levels } from './levels';
 
 const MOST_PHASES = 3;
 const DEFAULT_HZ = 50;
-/** With no nominal voltage set, each phase's own level slides with this time constant, and rests during events. */
-const SLIDING_MS = 60_000;
+/** No ripple takes the RMS of a healthy line this low, whatever its frequency. */
+const RIPPLE_FLOOR_PERCENT = 30;
 /** An event that is still there after a shorter hole is the same event. */
 const BRIDGED_GAP_MS = 1000;
 /** An RMS value ends a cycle, and the longest that the loop follows is 1.3 nominal ones. */
@@ -32,13 +33,20 @@ function phasesOf({ channels, units }: Waveform, setting: string | undefined): s
 
 /** Finds dips, swells and interruptions in one stream. Takes a waveform or an estimate. */
 export class EventDetector {
+  /**
+   * There is a signal, but its frequency is out of range, so it cannot be judged.
+   * @internal
+   */
+  periodUnknown = false;
   private readonly settings: EventSettings;
   private readonly continuity = new Continuity();
   private names: string[] = [];
   private rms?: CycleRms;
   private excursions: Excursion[] = [];
   private recorder?: Recorder<VoltageEvent>;
-  private levels?: number[];
+  private levels?: Levels;
+  private units: (string | undefined)[] = [];
+  private hasLocked = false;
   private newestMs = -Infinity;
 
   constructor(options: EventOptions = {}) {
@@ -62,37 +70,40 @@ export class EventDetector {
     this.continuity.advance(block);
 
     const changes: Changes = { started: [], ended: [] };
-    if (block.gap) this.restart(names, block.time, changes);
+    if (block.gap) this.restart(names, block, changes);
     for (const value of values) this.judge(value, changes);
     if (block.last) for (const excursion of this.excursions) excursion.close(this.newestMs, true, changes);
     return this.settings.waveform ? { ...changes, ended: this.record(block, changes.ended, nominalHz) } : changes;
   }
 
-  private restart(names: string[], timeMs: number, changes: Changes): void {
-    const same = sameList(names, this.names);
+  private restart(names: string[], { time: timeMs, units }: TimedWaveform, changes: Changes): void {
+    const unitList = names.map((name) => own(units, name));
+    const same = sameList(names, this.names) && sameList(unitList, this.units);
     for (const excursion of this.excursions) {
       if (same && timeMs > this.newestMs && timeMs - this.newestMs < BRIDGED_GAP_MS) excursion.markIncomplete();
       else excursion.close(this.newestMs, true, changes);
     }
     if (same) return;
-    const { nominal } = this.settings;
-    this.names = names;
-    this.levels = nominal === undefined ? undefined : names.map(() => nominal);
+    [this.names, this.units] = [names, unitList];
+    this.levels = new Levels(this.settings.nominal);
     this.excursions = [new Excursion(-1, names, this.settings), new Excursion(1, names, this.settings)];
   }
 
-  private judge({ timeMs, rms, locked }: RmsValue, changes: Changes): void {
-    // A phase that is dead from the start has no level of its own to be held against.
-    const strongest = Math.max(...rms);
-    if (locked && strongest > 0) this.levels ??= rms.map((value) => (value > strongest / 2 ? value : strongest));
-    const { levels } = this;
-    const weight = Math.min(timeMs - this.newestMs, BRIDGED_GAP_MS) / SLIDING_MS;
+  private judge({ timeMs, rms, state }: RmsValue, changes: Changes): void {
+    const stepMs = Math.min(timeMs - this.newestMs, BRIDGED_GAP_MS);
     this.newestMs = timeMs;
-    if (!levels) return;
-    const percents = rms.map((value, phase) => (100 * value) / levels[phase]);
+    this.hasLocked ||= state === 'locked';
+    this.periodUnknown = !this.hasLocked && state === 'unlocked';
+    const levels = this.levels as Levels;
+    if (levels.areOutdated(timeMs, rms, state === 'locked', this.excursions[0].startMs, this.excursions[1].startMs)) {
+      for (const excursion of this.excursions) excursion.close(timeMs, true, changes);
+      levels.learn(timeMs, rms, state === 'locked');
+    }
+    const percents = levels.percentsOf(rms);
+    // Until the period is known, a window is no cycle, and its RMS ripples.
+    if (!percents || (!this.hasLocked && Math.max(...percents) > RIPPLE_FLOOR_PERCENT)) return;
     for (const excursion of this.excursions) excursion.push(timeMs, percents, changes);
-    if (this.settings.nominal === undefined && !this.active && weight > 0)
-      this.levels = levels.map((level, phase) => level + weight * (rms[phase] - level));
+    if (!this.active) levels.slide(rms, stepMs);
   }
 
   private record(block: TimedWaveform, ended: readonly VoltageEvent[], nominalHz: number): VoltageEvent[] {

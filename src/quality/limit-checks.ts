@@ -1,5 +1,5 @@
 /** Holds one window's metrics against a table. */
-import { checkChannelsExist, channelsOf, likelyVoltages, parseUnit } from '../stream/channels';
+import { checkChannelsExist, channelsOf, likelyVoltages, parseUnit, unitScale } from '../stream/channels';
 import { orderName } from '../stream/orders';
 import { byName, listOf, splitList } from '../stream/text';
 import { type LimitSettings, parseLimits } from './limit-settings';
@@ -25,6 +25,9 @@ export interface LimitCheck {
   week: number | null;
 }
 
+/** Of more than three voltages, one that is this small is the neutral's, which the tables are not for. */
+const NEUTRAL_BELOW = 0.1;
+
 export function tableFor(settings: LimitSettings): LimitTable {
   const table = TABLES[settings.table](settings);
   const limits = new Map(table.limits);
@@ -49,7 +52,9 @@ function channelsToCheck(
   if (chosen.length || !quantity) return chosen.length ? chosen : names;
   const units = byName(names, (i) => channels[names[i]].unit ?? '');
   const found = quantity === 'voltage' ? likelyVoltages(names, units) : channelsOf(quantity, names, units);
-  if (found.length) return found;
+  const volts = found.map((name) => channels[name].rms * unitScale(units, name));
+  const isPhase = (_: string, i: number): boolean => volts[i] >= NEUTRAL_BELOW * Math.max(...volts);
+  if (found.length) return quantity === 'voltage' && found.length > 3 ? found.filter(isPhase) : found;
   throw new Error(
     `${label} is for ${quantity}s, but none of ${listOf(names)} has such a unit. Set the units at the meter, or name the channels here.`,
   );

@@ -4,7 +4,7 @@ import { type LimitCheck, checkLimits, tableFor } from './limit-checks';
 import { LIMIT_FIELDS, type LimitOptions, type LimitSettings } from './limit-settings';
 import type { LimitTable } from './limit-tables';
 import { type Metrics, checkMetrics } from './metrics';
-import { Week, type WeekState } from './week';
+import { SLOT_MS, Week, type WeekState } from './week';
 
 export interface LimitReport extends Metrics {
   limits: {
@@ -19,7 +19,7 @@ export interface LimitReport extends Metrics {
 }
 
 /** A snapshot stands for the time since the one before it, up to this. A longer hole says nothing. */
-const LONGEST_SNAPSHOT_STEP_MS = 60_000;
+const LONGEST_SNAPSHOT_STEP_MS = SLOT_MS;
 
 function statusOf(checks: readonly LimitCheck[]): LimitReport['limits']['status'] {
   const has = (status: LimitCheck['status']): boolean => checks.some((check) => check.status === status);
@@ -38,7 +38,7 @@ export class LimitMonitor {
   private readonly table: LimitTable;
   private readonly latch: AlarmLatch;
   private readonly week: Week;
-  private previousEndMs = Infinity;
+  private previous = { endMs: Infinity, sparse: false };
 
   /** `storedWeek` is an earlier monitor's `weekState`. */
   constructor(options: LimitOptions = {}, storedWeek?: unknown) {
@@ -57,11 +57,9 @@ export class LimitMonitor {
     checkMetrics(metrics);
     const checks = checkLimits(metrics, this.table, this.settings);
     const { time, duration, flagged } = metrics;
-    const stepMs = time + duration - this.previousEndMs;
-    this.previousEndMs = time + duration;
-    const weightMs = stepMs > duration && stepMs <= LONGEST_SNAPSHOT_STEP_MS ? stepMs : duration;
+    const weightMs = this.weightOf(time + duration, duration);
     const alarm = flagged ? undefined : this.latch.push(checks, time, time + duration, weightMs);
-    this.week.push(checks, time, duration, flagged);
+    this.week.push(checks, time, duration, weightMs, flagged);
     for (const check of checks) check.week = this.week.shareOf(check);
     const limits = {
       table: this.table.label,
@@ -71,5 +69,14 @@ export class LimitMonitor {
       checks,
     };
     return { report: { ...metrics, limits }, alarm };
+  }
+
+  /** One hole between windows is loss. Holes between all of them are the way of a meter that sends snapshots. */
+  private weightOf(endMs: number, durationMs: number): number {
+    const stepMs = endMs - this.previous.endMs;
+    const sparse = stepMs > 1.5 * durationMs && stepMs <= LONGEST_SNAPSHOT_STEP_MS;
+    const weightMs = sparse && this.previous.sparse ? stepMs : durationMs;
+    this.previous = { endMs, sparse };
+    return weightMs;
   }
 }

@@ -71,7 +71,7 @@ export interface Metrics {
   /** For intervals of a second or more. */
   minimum?: Extremes;
   maximum?: Extremes;
-  /** Says why power is left out. */
+  /** Says why power is left out, or that the phases are in the wrong order. */
   note?: string;
 }
 

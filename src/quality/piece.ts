@@ -2,14 +2,11 @@
 import { type Complex, TAU, conjugate, multiply, norm } from '../dsp/complex';
 import { mean } from '../dsp/numbers';
 import { responseAt } from '../stream/filter-response';
-import { unwrapAngle } from '../stream/frames';
+import { type FrameAngle, referenceAt, unwrapAngle } from '../stream/frames';
 import type { FilterResponse, Frame } from '../stream/messages';
 import type { Circuit } from './circuit';
 import { residualSquares } from './residual';
 import type { SampleWindow } from './sample-window';
-
-/** Below this share of the strongest voltage, the reference's angle is noise. */
-const DEAD_REFERENCE = 0.05;
 
 export interface PlacedFrame {
   readonly frame: Frame;
@@ -25,6 +22,8 @@ export interface PieceInput {
   readonly frames: readonly PlacedFrame[];
   readonly sampleRate: number;
   readonly response?: readonly FilterResponse[];
+  /** The previous piece's `lastAngle`. */
+  readonly earlier?: FrameAngle;
 }
 
 export interface ChannelPiece {
@@ -45,33 +44,31 @@ export interface Piece {
   readonly channels: readonly ChannelPiece[];
   /** The mean of u·i for each phase, in the channels' own units. */
   readonly meanProducts: readonly number[];
+  /** Only rational orders need it. Whole ones are spared an angle that grows for months. */
+  readonly lastAngle?: FrameAngle;
 }
 
 /** The longest run of locked frames, the latest of equals. */
 function lockedRun(frames: readonly PlacedFrame[]): readonly PlacedFrame[] {
   let best = { from: 0, to: 0 };
   for (let from = 0, to = 1; to <= frames.length; to++) {
-    if (frames[to - 1].frame.state !== 'locked') from = to;
+    const { state, disturbed } = frames[to - 1].frame;
+    if (state !== 'locked' || disturbed) from = to;
     else if (to - from >= best.to - best.from) best = { from, to };
   }
   return frames.slice(best.from, best.to);
 }
 
 function fundamentalAngles(
-  { names, orders, reference, voltages, scales }: Circuit,
+  { names, orders, reference }: Circuit,
   frames: readonly PlacedFrame[],
-): number[] {
+  earlier?: FrameAngle,
+): FrameAngle[] {
   const fundamental = orders.indexOf(1);
-  const size = (channel: number): number =>
-    (frames[0].frame.channels[names[channel]].amplitude[fundamental] ?? 0) * scales[channel];
-  const strongest = voltages.reduce((a, b) => (size(b) > size(a) ? b : a), reference);
-  const name =
-    names[voltages.includes(reference) && size(reference) < DEAD_REFERENCE * size(strongest) ? strongest : reference];
-  let earlier: { frame: Frame; angleRad: number } | undefined;
-  return frames.map(({ frame }) => {
-    earlier = { frame, angleRad: unwrapAngle(frame, frame.channels[name].phase[fundamental] ?? 0, earlier) };
-    return earlier.angleRad;
-  });
+  const name = referenceAt(frames[0].frame, names[reference]);
+  return frames.map(
+    ({ frame }) => (earlier = unwrapAngle(frame, frame.channels[name].phase[fundamental] ?? 0, earlier)),
+  );
 }
 
 function measuredOrderCount({ names, orders }: Circuit, frames: readonly PlacedFrame[]): number {
@@ -114,7 +111,15 @@ function angleFollower(
   };
 }
 
-export function measurePiece({ circuit, window, start, frames: all, sampleRate, response }: PieceInput): Piece {
+export function measurePiece({
+  circuit,
+  window,
+  start,
+  frames: all,
+  sampleRate,
+  response,
+  earlier,
+}: PieceInput): Piece {
   const locked = lockedRun(all);
   const frames = locked.length ? locked : all;
   const frequency = mean(frames.map(({ frame }) => frame.frequency));
@@ -125,7 +130,8 @@ export function measurePiece({ circuit, window, start, frames: all, sampleRate, 
   const span = window.wholeCycles(end, end - from, cycleSamples);
 
   const orders = circuit.orders.slice(0, measuredOrderCount(circuit, frames));
-  const anglesRad = fundamentalAngles(circuit, frames);
+  const angles = fundamentalAngles(circuit, frames, earlier);
+  const anglesRad = angles.map(({ angleRad }) => angleRad);
   const phasors = circuit.names.map((name) => averagePhasors(name, orders, frames, anglesRad));
   const gains = response && orders.map((order) => responseAt(response, order * frequency));
   const explained = phasors.map((own, channel) => ({
@@ -160,5 +166,6 @@ export function measurePiece({ circuit, window, start, frames: all, sampleRate, 
       phasors: own,
     })),
     meanProducts: circuit.phases.map(({ voltage, current }) => meanProduct(voltage, current)),
+    lastAngle: orders.every(Number.isInteger) ? undefined : angles.at(-1),
   };
 }

@@ -1,9 +1,11 @@
 /** The last week's 10-minute values, as one verdict each, in a form that can be stored. */
+import { clamp } from '../dsp/numbers';
 import { NUMBER, TEXT, arrayOf, checker, objectOf } from '../stream/schema';
 import type { LimitCheck } from './limit-checks';
 
 export const SLOT_MS = 600_000;
 const WEEK_SLOTS = 7 * 24 * 6;
+const LEAP_SLOTS = 24 * 6;
 const [WITHIN, EXCEEDED, UNKNOWN] = ['.', 'x', '-'];
 
 interface Row {
@@ -23,8 +25,6 @@ export interface WeekState {
   version: 1;
   /** The open slot, as the time of its start over ten minutes. */
   slot: number;
-  /** Of the open slot. */
-  flaggedMs: number;
   rows: Row[];
 }
 
@@ -33,7 +33,6 @@ const checkState = checker(
   objectOf({
     version: { const: 1, description: '1, which is the newest format that this release knows' },
     slot: NUMBER,
-    flaggedMs: NUMBER,
     rows: arrayOf(
       objectOf({
         channel: { type: ['string', 'null'] },
@@ -58,7 +57,7 @@ function countOf(verdicts: string, verdict: string): number {
 
 export class Week {
   private slot = -Infinity;
-  private flaggedMs = 0;
+  private leaptMs = 0;
   private readonly rows = new Map<string, Row>();
   private readonly tallies = new Map<string, { within: number; known: number }>();
 
@@ -66,8 +65,8 @@ export class Week {
   constructor(stored?: unknown) {
     if (stored === undefined) return;
     checkState(stored);
-    const { slot, flaggedMs, rows } = stored as WeekState;
-    [this.slot, this.flaggedMs] = [slot, flaggedMs];
+    const { slot, rows } = stored as WeekState;
+    this.slot = slot;
     for (const row of rows) this.rows.set(keyOf(row), { ...row });
     this.tally();
   }
@@ -82,7 +81,6 @@ export class Week {
       ? {
           version: 1,
           slot: this.slot,
-          flaggedMs: this.flaggedMs,
           rows: [...this.rows.values()].map((row) => ({ ...row })),
         }
       : undefined;
@@ -94,12 +92,14 @@ export class Week {
     return tally?.known ? (100 * tally.within) / tally.known : null;
   }
 
-  /** A window from before the open slot, as in a replayed recording, is left out rather than rewrite the past. */
-  push(checks: readonly LimitCheck[], timeMs: number, durationMs: number, flagged: boolean): void {
+  /** The window stands for `weightMs`. One longer than ten minutes gives no 10-minute value. */
+  push(checks: readonly LimitCheck[], timeMs: number, durationMs: number, weightMs: number, flagged: boolean): void {
     const slot = Math.floor((timeMs + durationMs / 2) / SLOT_MS);
-    if (slot < this.slot || durationMs > SLOT_MS) return;
+    // A wrong timestamp must not wipe out the week, so a leap is believed only when it lasts.
+    const leaps = slot < this.slot || (Number.isFinite(this.slot) && slot > this.slot + LEAP_SLOTS);
+    this.leaptMs = leaps ? this.leaptMs + weightMs : 0;
+    if ((leaps && this.leaptMs < SLOT_MS) || durationMs > SLOT_MS) return;
     this.advanceTo(slot);
-    if (flagged) this.flaggedMs += durationMs;
     for (const check of flagged ? [] : checks) {
       const { channel, quantity, limit, value, status } = check;
       if (value === null) continue;
@@ -113,8 +113,8 @@ export class Week {
         partial: false,
       };
       this.rows.set(keyOf(check), row);
-      row.squares += value * value * durationMs;
-      row.ms += durationMs;
+      row.squares += value * value * weightMs;
+      row.ms += weightMs;
       row.partial ||= status === 'not-measured';
     }
     if (timeMs + durationMs >= (slot + 1) * SLOT_MS) this.advanceTo(slot + 1);
@@ -122,19 +122,19 @@ export class Week {
 
   private advanceTo(slot: number): void {
     if (slot === this.slot) return;
-    const skipped = UNKNOWN.repeat(Math.min(slot - this.slot - 1, WEEK_SLOTS));
+    const skipped = UNKNOWN.repeat(clamp(slot - this.slot - 1, 0, WEEK_SLOTS));
     for (const [key, row] of this.rows) {
       const verdicts = (row.verdicts + this.verdictOf(row) + skipped).slice(-WEEK_SLOTS).replace(/^-+/, '');
       if (verdicts) Object.assign(row, { verdicts, squares: 0, ms: 0, partial: false });
       else this.rows.delete(key);
     }
-    [this.slot, this.flaggedMs] = [slot, 0];
+    this.slot = slot;
     this.tally();
   }
 
-  /** A slot that was mostly flagged gives no value. */
+  /** A slot that was mostly flagged or missing gives no value. */
   private verdictOf({ squares, ms, limit, partial }: Row): string {
-    if (ms <= this.flaggedMs) return UNKNOWN;
+    if (ms < SLOT_MS / 2) return UNKNOWN;
     return Math.sqrt(squares / ms) > limit * (1 + 1e-9) ? EXCEEDED : partial ? UNKNOWN : WITHIN;
   }
 

@@ -8,6 +8,9 @@ import { SequenceTotals } from './sequences';
 
 export type WindowValues = Omit<Metrics, 'time' | 'duration' | 'state' | 'flagged'>;
 
+const REVERSED =
+  'The voltages turn backwards, so the unbalance is over 100 %. Name them in phase order in the setting voltages.';
+
 /** Keeps the least or the greatest value of each quantity. */
 class ExtremeKeeper {
   private frequency?: number;
@@ -99,7 +102,8 @@ export class WindowTotals {
       values.minimum = this.extremes.minimum.extremes(names);
       values.maximum = this.extremes.maximum.extremes(names);
     }
-    if (note) values.note = note;
+    const reversed = this.trusted && (values.sequences?.voltage?.unbalance ?? 0) > 100 ? REVERSED : undefined;
+    if (note ?? reversed) values.note = note ?? reversed;
     return values;
   }
 }

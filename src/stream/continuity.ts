@@ -1,5 +1,6 @@
 import { MAX_STREAM_RATE } from './caps';
 import { type TimedWaveform, type Waveform, durationMs } from './messages';
+import { own } from './text';
 
 /** A timestamp may jitter by this much, or by most of a block, before it means that samples are missing. */
 const JITTER_MS = 15;
@@ -20,7 +21,14 @@ function waveformOf({ sampleRate, channels, units, last, snapshot, response }: W
 
 /** Follows one stream from block to block. A stage calls `place`, then `advance` once nothing can fail any more. */
 export class Continuity {
-  private previous?: { sampleRate: number; names: string[]; endMs: number; durationMs: number; last: boolean };
+  private previous?: {
+    sampleRate: number;
+    names: string[];
+    units: (string | undefined)[];
+    endMs: number;
+    durationMs: number;
+    last: boolean;
+  };
 
   /** The block with its time filled in, and `gap` set if the stage must start afresh. */
   place(block: Waveform): TimedWaveform {
@@ -40,7 +48,10 @@ export class Continuity {
       continues &&
       previous.sampleRate === block.sampleRate &&
       previous.names.length === names.length &&
-      previous.names.every((name) => Object.hasOwn(block.channels, name)) &&
+      previous.names.every(
+        (name, i) =>
+          Object.hasOwn(block.channels, name) && (!block.units || own(block.units, name) === previous.units[i]),
+      ) &&
       Math.abs(placed.time - previous.endMs) <= Math.max(JITTER_MS, JITTER_BLOCKS * previous.durationMs);
     if (!fits) placed.gap = true;
     return placed;
@@ -53,10 +64,13 @@ export class Continuity {
 
   advance(block: TimedWaveform): void {
     const ms = durationMs(block);
-    const names = block.gap || !this.previous ? Object.keys(block.channels) : this.previous.names;
+    const kept = block.gap ? undefined : this.previous;
+    const names = kept?.names ?? Object.keys(block.channels);
+    const units = kept?.units ?? names.map((name) => own(block.units, name));
     this.previous = {
       sampleRate: block.sampleRate,
       names,
+      units,
       endMs: block.time + ms,
       durationMs: ms,
       last: block.last === true,

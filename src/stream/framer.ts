@@ -8,6 +8,7 @@ import { byName } from './text';
 export class Framer {
   private samplesDone = 0;
   private framesDone = 0;
+  private ticksOutOfLockWhenLocked = Infinity;
 
   constructor(
     private readonly tracker: Tracker,
@@ -32,14 +33,18 @@ export class Framer {
   }
 
   private frame(block: TimedWaveform, channels: number[][], index: number): Frame {
-    const { law, state } = this.tracker;
-    return {
+    const { law, state, reference, ticksOutOfLock } = this.tracker;
+    const frame: Frame = {
       time: block.time + (1000 * index) / block.sampleRate,
       frequency: law.frequencyHz,
       rocof: law.rocof,
       state,
       channels: byName(this.names, (channel) => this.channel(channel, channels[channel][index], block.response)),
     };
+    if (state === 'locked' && ticksOutOfLock > this.ticksOutOfLockWhenLocked) frame.disturbed = true;
+    this.ticksOutOfLockWhenLocked = state === 'locked' ? ticksOutOfLock : Infinity;
+    if (reference.channel !== reference.candidates[0].channel) frame.reference = this.names[reference.channel];
+    return frame;
   }
 
   private channel(channel: number, sample: number, filters: FilterResponse[] | undefined): FrameChannel {

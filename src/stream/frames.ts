@@ -5,18 +5,23 @@ import { type Estimate, type Frame, sampleCount } from './messages';
 export const referenceOf = ({ reference, channels }: Estimate): string =>
   reference !== undefined && Object.hasOwn(channels, reference) ? reference : Object.keys(channels)[0];
 
+export interface FrameAngle {
+  readonly frame: Frame;
+  /** The fundamental's angle, with its whole turns counted in, which rational orders need. */
+  readonly angleRad: number;
+}
+
+/** The channel whose fundamental gives the angle at `frame`. */
+export const referenceAt = ({ reference, channels }: Frame, usual: string): string =>
+  reference !== undefined && Object.hasOwn(channels, reference) ? reference : usual;
+
 /** How far the fundamental turns from `frame` to `timeMs`. */
 export const turnRad = (frame: Frame, timeMs: number): number => (TAU * frame.frequency * (timeMs - frame.time)) / 1000;
 
-/** The fundamental's `phaseRad` at `frame`, with the whole turns since an earlier frame counted in. */
-export function unwrapAngle(
-  frame: Frame,
-  phaseRad: number,
-  earlier: { frame: Frame; angleRad: number } | undefined,
-): number {
-  if (!earlier) return phaseRad;
-  const expectedRad = earlier.angleRad + turnRad(earlier.frame, frame.time);
-  return expectedRad + wrapAngle(phaseRad - expectedRad);
+/** `phaseRad` is the fundamental's at `frame`. */
+export function unwrapAngle(frame: Frame, phaseRad: number, earlier: FrameAngle | undefined): FrameAngle {
+  const expectedRad = earlier ? earlier.angleRad + turnRad(earlier.frame, frame.time) : phaseRad;
+  return { frame, angleRad: expectedRad + wrapAngle(phaseRad - expectedRad) };
 }
 
 /** The sum of the orders at `indices`, sample by sample. Each sample takes the next frame, or the last there is. */

@@ -53,6 +53,10 @@ export interface Frame {
   /** Hz/s. */
   rocof: number;
   state: LockState;
+  /** The lock was lost and found again since the frame before, which was locked too. */
+  disturbed?: boolean;
+  /** The channel that stands in for the estimate's reference while that is dead. */
+  reference?: string;
   channels: Record<string, FrameChannel>;
 }
 

@@ -1,7 +1,7 @@
 import { RADIANS_PER_DEGREE, wrapAngle } from '../dsp/complex';
 import { MAX_FRAME_NUMBERS } from './caps';
 import { checkChannelsExist } from './channels';
-import { referenceOf, synthesise, unwrapAngle } from './frames';
+import { type FrameAngle, referenceAt, referenceOf, synthesise, unwrapAngle } from './frames';
 import { type Estimate, type Frame, type TimedWaveform, sampleCount } from './messages';
 import { orderName, parseOrders, sameOrder } from './orders';
 import { type Settings, choice, text } from './settings';
@@ -50,8 +50,7 @@ export interface Part {
 export class Splitter {
   private readonly orders: number[];
   private readonly channels: string[];
-  /** The newest frame, and the reference's fundamental angle there without wrapping, which rational orders need. */
-  private newest?: { frame: Frame; angleRad: number };
+  private newest?: FrameAngle;
 
   constructor(private readonly settings: Settings<typeof SPLITTER_FIELDS>) {
     this.orders = parseOrders(settings.orders);
@@ -99,9 +98,12 @@ export class Splitter {
     const fundamental = estimate.orders.indexOf(1);
     const reference = referenceOf(estimate);
     return estimate.frames.map((frame) => {
-      const angleRad = unwrapAngle(frame, frame.channels[reference].phase[fundamental] ?? 0, this.newest);
-      this.newest = { frame, angleRad };
-      return angleRad;
+      this.newest = unwrapAngle(
+        frame,
+        frame.channels[referenceAt(frame, reference)].phase[fundamental] ?? 0,
+        this.newest,
+      );
+      return this.newest.angleRad;
     });
   }
 

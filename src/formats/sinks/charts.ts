@@ -27,16 +27,10 @@ export function spectrum(result: Result, channel: string, highestOrder: number):
     percent: rounded(harmonic.percent),
     series: result.flagged ? `${channel} (flagged)` : channel,
   }));
-  const limits = rows.flatMap(({ harmonic: { order, percent }, check }) =>
-    check?.value && percent
-      ? [
-          {
-            order: orderName(order),
-            percent: rounded((check.limit * percent) / check.value),
-            series: result.limits?.table,
-          },
-        ]
-      : [],
+  const scaled = rows.find(({ harmonic, check }) => harmonic.percent && check?.value);
+  const toPercent = (scaled?.harmonic.percent ?? 1) / (scaled?.check?.value ?? 1);
+  const limits = rows.flatMap(({ harmonic: { order }, check }) =>
+    check ? [{ order: orderName(order), percent: rounded(check.limit * toPercent), series: result.limits?.table }] : [],
   );
   return [...bars, ...limits];
 }

@@ -19,7 +19,7 @@ function parse(xml: string): Record<string, unknown> {
   try {
     root = (parser.parse(xml, true) as Record<string, unknown>).OpenPMU;
   } catch (cause) {
-    throw new Error(`The XML is damaged or cut short: ${shorten(messageOf(cause))}`, { cause });
+    throw new Error(`The XML is damaged or cut short: ${shorten(messageOf(cause)).replace(/\.$/, '')}.`, { cause });
   }
   if (!isRecord(root))
     throw new Error(`The XML ${describe(xml)} is not an OpenPMU message, which is the only XML that we read.`);

@@ -1,0 +1,85 @@
+const assert = require('node:assert/strict');
+const { Emulator } = require('../..');
+const scenarios = require('../support/scenarios');
+const { fromRms, metricsOf, moved, near, samplesOf } = require('../support/signals');
+
+const channelOf = (options, name = 'u') => [...new Emulator(options)].flatMap(({ channels }) => channels[name]);
+const assertSamples = (actual, expected) => {
+  assert.equal(actual.length, expected.length);
+  expected.forEach((value, k) => near(actual[k], value, 1e-6));
+};
+const SINE = fromRms([[1, 230]]);
+
+describe('Emulator', () => {
+  for (const preset of ['S1', 'S2']) {
+    it(`plays ${preset}, and again after 0.8 s`, () => {
+      const twice = [
+        ...scenarios[preset],
+        ...scenarios[preset].map((segment) => ({ ...segment, fromMs: segment.fromMs + 800 })),
+      ];
+      assertSamples(channelOf({ preset, duration: 1600 }), samplesOf(twice, { ms: 1600 }));
+    });
+  }
+
+  it('makes three phases with any orders, DC and a lagging current', () => {
+    const options = {
+      preset: 'clean',
+      phases: 3,
+      current: 5,
+      dc: 2,
+      harmonics: [{ order: 2.5, percent: 10, angle: 30 }],
+      duration: 100,
+      scenario: { steps: [{ at: 0, lag: 30 }] },
+    };
+    assertSamples(
+      channelOf(options, 'u2'),
+      samplesOf(
+        [
+          {
+            spectrum: moved(
+              fromRms([
+                [1, 230],
+                [2.5, 23, 30],
+              ]),
+              1,
+              -120,
+            ),
+          },
+        ],
+        { ms: 100, dc: 2 },
+      ),
+    );
+    assertSamples(channelOf(options, 'i1'), samplesOf([{ spectrum: fromRms([[1, 5, -30]]) }], { ms: 100 }));
+  });
+
+  it('ramps, sags and jumps on schedule', () => {
+    const run = (step) => channelOf({ preset: 'clean', duration: 300, scenario: { steps: [{ at: 50, ...step }] } });
+    const frequency = (t) => Math.min(51, 50 + 10 * Math.max(0, t - 0.05));
+    assertSamples(run({ frequency: 51, rocof: 10 }), samplesOf([{ frequency, spectrum: SINE }], { ms: 300 }));
+    const segments = [
+      { spectrum: SINE },
+      { fromMs: 50, spectrum: moved(SINE, 0.4, 20) },
+      { fromMs: 150, spectrum: moved(SINE, 1, 20) },
+    ];
+    assertSamples(run({ sag: { percent: 40, duration: 100 }, phaseJump: 20 }), samplesOf(segments, { ms: 300 }));
+  });
+
+  it('adds seeded noise of the size asked for', () => {
+    const options = { preset: 'clean', noise: 2, duration: 2000 };
+    assert.deepEqual(channelOf(options), channelOf(options));
+    assert.notDeepEqual(channelOf(options), channelOf({ ...options, seed: 2 }));
+    near(
+      metricsOf([...new Emulator({ ...options, startTime: 0 })], { interval: 2000 })[0].channels.u.residual,
+      2,
+      0.15,
+    );
+  });
+
+  it('refuses a change that it does not know', () => {
+    assert.throws(() => new Emulator().change({ frequenzy: 51 }), /no field "frequenzy"/);
+    assert.throws(
+      () => new Emulator({ scenario: { steps: [{ at: 0, sag: { percent: 50 } }] } }),
+      /sag.duration is missing/,
+    );
+  });
+});

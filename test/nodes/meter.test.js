@@ -1,0 +1,78 @@
+const assert = require('node:assert/strict');
+const { startAedes } = require('../support/aedes');
+const { helper, load, unload } = require('../support/flow');
+const { MAINS_THD, blocksOf, near, synthesise } = require('../support/signals');
+const { until } = require('../support/waiting');
+const { ANALYSIS, brokerNode, row } = require('../support/wiring');
+
+const BLOCKS = blocksOf(synthesise([{}], { sampleRate: 6400 }), 640).map((block, sequence) => ({ ...block, sequence }));
+
+describe('msogi-meter', () => {
+  afterEach(unload);
+
+  it('says plainly why an RMS-only meter gives no harmonics', async () => {
+    const flow = await load([['meter']]);
+    await flow.feed(['{"voltage":230,"power":5}', { voltage: 231 }]);
+    assert.deepEqual([flow.out.length, flow.second.map(({ payload }) => payload.phases[0].voltage)], [0, [230, 231]]);
+    await until(() => flow.status().text === 'RMS only: no harmonics');
+    assert.deepEqual(
+      flow.calls('warn').map((text) => /No harmonics can be had/.test(text)),
+      [true],
+    );
+  });
+
+  it('keeps UDP senders apart by their address', async () => {
+    const flow = await load([['meter']]);
+    await flow.send({ ip: '127.0.0.2', payload: BLOCKS[0] }, { ip: '127.0.0.3', payload: BLOCKS[0] });
+    assert.deepEqual(
+      flow.out.map(({ topic }) => topic),
+      ['127.0.0.2', '127.0.0.3'],
+    );
+  });
+
+  it('gives up on a lost block by itself, and shows rate, loss and then silence', async () => {
+    const flow = await load([['meter']]);
+    await flow.feed([0, 1, 2, 4].map((n) => BLOCKS[n]));
+    await until(() => flow.status().text === '6400 S/s, 20 % lost');
+    assert.equal(flow.out[3].payload.gap, true);
+    await until(() => /^silent for \d s$/.test(flow.status().text));
+  });
+
+  describe('on Node-RED’s own broker node', () => {
+    let broker;
+    beforeEach(async () => (broker = await startAedes()));
+    afterEach(async () => {
+      await unload();
+      await broker.stop();
+    });
+
+    it('subscribes with wildcards, skips what was retained, and gives true values', async () => {
+      await broker.client.publishAsync('grid/old', JSON.stringify({ ...BLOCKS[0], last: true }), {
+        retain: true,
+        qos: 1,
+      });
+      const flow = await load(
+        [['meter', { broker: 'broker', topic: 'grid/+' }], ...ANALYSIS],
+        [brokerNode(broker.port)],
+      );
+      await until(() => broker.filters().length);
+      for (const block of BLOCKS) await broker.client.publishAsync('grid/a', JSON.stringify(block));
+      await until(() => flow.out.length >= 3);
+      assert.deepEqual(
+        flow.out.map(({ topic }) => topic),
+        ['grid/a', 'grid/a', 'grid/a'],
+      );
+      near(flow.out[2].payload.channels.u.thd, MAINS_THD, 0.001);
+      await until(() => flow.status().text === '6400 S/s');
+    });
+
+    it('leaves no subscription behind when its topic changes', async () => {
+      const flowFor = (topic) => [...row([['meter', { broker: 'broker', topic }]], 'helper'), brokerNode(broker.port)];
+      await load([['meter', { broker: 'broker', topic: 'a/#' }]], [brokerNode(broker.port)]);
+      await until(() => broker.filters().join() === 'a/#');
+      await helper.setFlows(flowFor('b/#'), 'nodes');
+      await until(() => broker.filters().join() === 'b/#');
+      assert.deepEqual(Object.keys(helper.getNode('broker').subscriptions), ['b/#']);
+    });
+  });
+});

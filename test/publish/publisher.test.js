@@ -1,0 +1,161 @@
+const assert = require('node:assert/strict');
+const { LimitMonitor } = require('../..');
+const { Publisher } = require('../../dist/src/publish/publisher');
+const { PUBLISH_FIELDS } = require('../../dist/src/publish/settings');
+const { pickSettings } = require('../../dist/src/stream/settings');
+const { metricsWith } = require('../support/metrics');
+const { MAINS, atMost, blocksOf, estimatesOf, moved, near, synthesise } = require('../support/signals');
+
+const publisher = (settings) => new Publisher(pickSettings(PUBLISH_FIELDS, settings));
+const METRICS = metricsWith({ 3: 3, 5: 4 }, { time: 1000 });
+const FLAGGED = { ...METRICS, flagged: true };
+
+describe('Publisher', () => {
+  it('gives a spectrum with its limits, and a table', () => {
+    const { report } = new LimitMonitor().push(metricsWith({ 3: 3 }));
+    const [{ payload }] = publisher({ highestOrder: 3 }).push('a', report, 0);
+    assert.deepEqual(payload.map(Object.values), [
+      ['2', 0, 'u'],
+      ['3', 3, 'u'],
+      ['2', 2, 'EN 50160:2010'],
+      ['3', 5, 'EN 50160:2010'],
+    ]);
+    assert.deepEqual(publisher({ format: 'table' }).push('a', report, 0)[0].payload[2], {
+      order: 3,
+      rms: 3,
+      percent: 3,
+      angle: 0,
+      limit: 5,
+      status: 'within',
+    });
+  });
+
+  it('sends a chart two messages a second, and the newest one in the end', () => {
+    const trend = publisher({ format: 'trend', quantity: 'h5' });
+    const sent = [0, 200, 400, 600, 800].flatMap((time) => trend.push('a', metricsWith({ 5: time }, { time }), time));
+    assert.deepEqual(
+      [...sent, ...trend.flush(1100), ...trend.flush(2000)].map(({ topic, payload }) => [
+        topic,
+        payload.time,
+        payload.value,
+      ]),
+      [
+        ['u', 200, 0],
+        ['u', 800, 600],
+        ['u', 1000, 800],
+      ],
+    );
+  });
+
+  it('shows the first stream until a viewer chooses another', () => {
+    const trend = publisher({ format: 'trend' });
+    assert.deepEqual([trend.push('a', METRICS, 0).length, trend.push('b', metricsWith({ 5: 9 }), 0).length], [1, 0]);
+    assert.deepEqual(
+      trend.select({ stream: 'b' }, 1).map(({ payload }) => payload),
+      [[], { time: 200, value: 9 }],
+    );
+  });
+
+  it('gives two cycles of the waveform and its estimate in at most 500 points, from a rising zero', () => {
+    const scope = publisher({ format: 'waveform', minInterval: 0 });
+    const [{ payload }] = estimatesOf(
+      blocksOf(synthesise([{ frequency: 49, spectrum: [[1, 325, 2]] }], { sampleRate: 50_000, ms: 200 }), 333),
+    )
+      .map((estimate) => scope.push('a', estimate, 0))
+      .at(-1);
+    atMost(payload.length, 500);
+    assert.deepEqual([...new Set(payload.map(({ s }) => s))], ['u', 'estimate']);
+    for (const { t, v } of payload) near(v, 325 * Math.sin((2 * Math.PI * 49 * t) / 1000), 1.5);
+  });
+
+  it('lays several streams’ settling over one another', () => {
+    const view = publisher({ format: 'settling' });
+    const blocks = blocksOf(synthesise([{}, { fromMs: 300, spectrum: moved(MAINS, 0.5) }]));
+    const [fast, slow] = ['msogi', 'ssogi'].map((method) =>
+      estimatesOf(blocks, { bank: { method, orders: '1-7', reportInterval: 1 }, fll: false }),
+    );
+    const [{ payload }] = blocks.flatMap((_, i) => [
+      ...view.push('fast', fast[i], 0),
+      ...view.push('slow', slow[i], 0),
+    ]);
+    const offAt = (s, ms) => Math.abs(payload.find((point) => point.s === s && point.t >= ms).v - 162.5 / Math.SQRT2);
+    assert.ok(offAt('fast', -10) > 100 && offAt('fast', 21) < 1 && offAt('slow', 21) > 5);
+  });
+
+  it('keeps names as text in MQTT topics, and gives no bare number for a flagged window', () => {
+    const topics = publisher({ format: 'mqtt-topics', highestOrder: 1 });
+    const values = Object.fromEntries(
+      topics.push('a/#', metricsWith({ 3: 3 }, { name: 'u/+%' }), 0).map(({ topic, payload }) => [topic, payload]),
+    );
+    assert.equal(values['harmonics/a/%23/u%2F%2B%25/thd'], 3);
+    assert.deepEqual(topics.push('a', FLAGGED, 1), [
+      { topic: 'harmonics/a/lock', payload: 'locked' },
+      { topic: 'harmonics/a/flagged', payload: true },
+    ]);
+  });
+
+  it('gives InfluxDB flat fields, with no nulls and no line breaks', () => {
+    const metrics = metricsWith({ 5: 4 }, { time: 1000, highest: 2 });
+    metrics.channels.u.thd = null;
+    const [{ payload }] = publisher({ format: 'influxdb' }).push('a\nb', metrics, 0);
+    const fields = { rms: 100.08, fundamental: 100, h2: 0, flagged: false };
+    assert.deepEqual(payload[1], {
+      measurement: 'harmonics_channel',
+      tags: { stream: 'a%0Ab', channel: 'u', unit: 'V' },
+      fields,
+      timestamp: new Date(1000),
+    });
+  });
+
+  describe('for Home Assistant', () => {
+    it('announces a device with safe ids, a few entities on, and a value for each', () => {
+      const [config, availability, state] = publisher({ format: 'home-assistant' }).push(
+        'a/b',
+        metricsWith({ 5: 4 }, { name: "u'}}" }),
+        0,
+      );
+      assert.match(config.topic, /^homeassistant\/device\/[\w-]+\/config$/);
+      assert.deepEqual([config.retain, availability.retain, availability.payload], [true, true, 'online']);
+      assert.deepEqual(
+        [config.payload.availability_topic, config.payload.state_topic],
+        [availability.topic, state.topic],
+      );
+      const components = Object.values(config.payload.components);
+      for (const { value_template: template } of components)
+        assert.ok(/^{{ value_json\['([\w-]+)'\] }}$/.exec(template)[1] in state.payload);
+      assert.deepEqual(
+        components.filter((entity) => entity.enabled_by_default !== false).map(({ name }) => name),
+        ['Lock state', 'Frequency', "u'}} RMS", "u'}} THD"],
+      );
+    });
+
+    it('keeps streams apart whose names differ only in what an id cannot hold', () => {
+      assert.equal(
+        new Set(
+          ['a/b', 'a b', 'a_b'].map(
+            (stream) => publisher({ format: 'home-assistant' }).push(stream, METRICS, 0)[0].topic,
+          ),
+        ).size,
+        3,
+      );
+    });
+
+    it('announces once, withholds flagged values, and goes offline once on silence', () => {
+      const home = publisher({ format: 'home-assistant' });
+      home.push('a', METRICS, 0);
+      const [, state, more] = home.push('a', FLAGGED, 5000);
+      assert.deepEqual([state.payload.u_thd, state.payload.u_rms, more], [null, 100.125, undefined]);
+      assert.deepEqual(
+        [10_000, 21_000, 22_000].map((nowMs) => home.flush(nowMs).map(({ payload }) => payload)),
+        [[], ['offline'], []],
+      );
+    });
+  });
+
+  it('names the node that is missing', () => {
+    assert.throws(
+      () => publisher({}).push('a', estimatesOf([synthesise([{}], { ms: 1 })])[0], 0),
+      /Put msogi-metrics before it/,
+    );
+  });
+});

@@ -1,0 +1,28 @@
+/** Nodes `[name, settings]` in a row. The last one's outputs go to the nodes "out" and "second", of `sinkType`. */
+exports.row = (stages, sinkType) => {
+  const place = { z: 'tab', x: 100, y: 100 };
+  return [
+    { id: 'tab', type: 'tab' },
+    ...stages.map(([name, settings], i) => ({
+      ...settings,
+      ...place,
+      id: `n${i}`,
+      type: `msogi-${name}`,
+      wires: i + 1 < stages.length ? [[`n${i + 1}`]] : [['out'], ['second']],
+    })),
+    { ...place, id: 'catch', type: 'catch', scope: null, wires: [['errors']] },
+    ...['out', 'second', 'errors'].map((id) => ({ ...place, id, type: sinkType, wires: [] })),
+  ];
+};
+
+exports.ANALYSIS = [['bank'], ['fll'], ['metrics']];
+
+exports.brokerNode = (port, settings) => ({
+  id: 'broker',
+  type: 'mqtt-broker',
+  broker: '127.0.0.1',
+  port,
+  protocolVersion: 4,
+  autoConnect: true,
+  ...settings,
+});
