@@ -2,9 +2,11 @@
 import { MAX_SAMPLES, MAX_SAMPLE_SIZE, MAX_TIME_MS } from '../stream/caps';
 import type { Instant, Instants } from '../formats/wire/packet';
 import { sameList } from '../stream/continuity';
-import type { TimedWaveform } from '../stream/messages';
+import { type TimedWaveform, durationMs } from '../stream/messages';
 import { plural } from '../stream/text';
 import { Timebase, fitLine } from '../stream/timebase';
+import { type Advice, stretchAdvice } from './advice';
+import { RateCheck } from './rate-check';
 
 const BLOCK_MS = 100;
 /** A hole in the sequence may still be filled for this long. */
@@ -14,6 +16,8 @@ const RATE_UNCERTAINTY = 2e-5;
 const LONGEST_LEARNING_MS = 5000;
 const LEAST_TO_LEARN = 16;
 const MOST_PENDING = 16_384;
+/** No meter sends this many single instants in a millisecond. */
+const MOST_PER_MILLISECOND = 40;
 const REPEATS_REMEMBERED = 256;
 /** With no timestamps, only silence shows loss. */
 const SILENCE_MS = 2000;
@@ -34,6 +38,7 @@ export function checkInstants({ names, instants }: Instants): void {
 export class Gatherer {
   private pending: Timed[] = [];
   private readonly timebase: Timebase;
+  private readonly rateCheck = new RateCheck();
   private readonly seen = new Set<string>();
   private last?: Timed;
   private newest?: Timed;
@@ -52,6 +57,12 @@ export class Gatherer {
     this.timebase = new Timebase(names, units, sampleRate);
     if (afterGap) this.timebase.markGap();
     this.learnt = sampleRate !== undefined;
+  }
+
+  /** Only a rate from the settings can disagree with the timestamps. */
+  get advice(): Advice | undefined {
+    const { stretch } = this.rateCheck;
+    return stretch === undefined || !this.sampleRate ? undefined : stretchAdvice(stretch, this.sampleRate);
   }
 
   push(instants: readonly Instant[], arrivalMs: number): TimedWaveform[] {
@@ -77,22 +88,24 @@ export class Gatherer {
 
   /** Timestamps in whole seconds are as good as none: samples are then counted. */
   private timeOf({ time }: Instant, arrivalMs: number): number {
-    if (time !== undefined && !this.wholeSeconds) return time;
-    if (!this.sampleRate)
+    const { pending, sampleRate } = this;
+    const turnsCoarse =
+      !this.wholeSeconds && (time ?? 1) % 1000 === 0 && pending.at(-MOST_PER_MILLISECOND)?.time === time;
+    if (time !== undefined && !this.wholeSeconds && !turnsCoarse) return time;
+    if (!sampleRate)
       throw new Error(
         'The messages have one instant each, and no timestamps fine enough to give their rate. Set sampleRate.',
       );
-    const continues = this.newest && arrivalMs - this.arrivalMs < SILENCE_MS;
-    return continues && this.newest ? this.newest.time + 1000 / this.sampleRate : (time ?? arrivalMs);
+    if (turnsCoarse) pending.forEach((instant, k) => (instant.time = pending[0].time + (1000 * k) / sampleRate));
+    this.wholeSeconds ||= turnsCoarse;
+    const { newest } = this;
+    return newest && arrivalMs - this.arrivalMs < SILENCE_MS ? newest.time + 1000 / sampleRate : (time ?? arrivalMs);
   }
 
   /** Where several instants share a timestamp, equal values prove no repeat. */
   private isRepeat({ time, sequence, values }: Instant): boolean {
     const { newest } = this;
-    if (time === newest?.time && sequence === undefined && !sameList(values, newest?.values ?? values)) {
-      this.sharedStamps = true;
-      this.wholeSeconds ||= (time ?? 1) % 1000 === 0 && this.pending.every((other) => other.time % 1000 === 0);
-    }
+    if (time === newest?.time && !sameList(values, newest?.values ?? values)) this.sharedStamps = true;
     if (time === undefined || (this.sharedStamps && sequence === undefined)) return false;
     const identity = `${time} ${sequence ?? values.join()}`;
     if (this.seen.has(identity)) return true;
@@ -152,6 +165,10 @@ export class Gatherer {
     }
     const blocks = timebase.drain();
     this.learnt ||= blocks.length > 0;
+    for (const block of blocks) {
+      this.rateCheck.add(block.time, durationMs(block), block.gap ? 0 : 1);
+      if (this.advice) block.gap = true;
+    }
     return blocks;
   }
 }

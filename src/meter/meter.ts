@@ -7,13 +7,11 @@ import { checkWaveform } from '../stream/validate';
 import { Calibration } from './calibration';
 import { Gatherer, checkInstants } from './gatherer';
 import { LossTally } from './loss';
-import type { Advice } from './rate-check';
+import type { Advice } from './advice';
+import { RepeatFilter } from './repeats';
 import { type Block, Sequencer, waveformAt } from './sequencer';
 import type { MeterSettings } from './settings';
 import { UptimeClock } from './uptime';
-
-/** QoS 1 repeats what was in flight when a connection broke, which brokers limit to some tens of messages. */
-const REPEATS_REMEMBERED = 64;
 
 export interface MeterMessage {
   readonly payload: unknown;
@@ -30,20 +28,6 @@ export interface MeterOutput {
   readonly reading?: Required<Reading>;
 }
 
-/** Tells a repeated message from a new one with the same stamps, such as a rebooted meter's. */
-function identityOf({ time, uptime, sequence, channels }: Packet): string | undefined {
-  if ((time ?? uptime ?? sequence) === undefined) return undefined;
-  const [samples] = Object.values(channels);
-  return [
-    time ?? uptime,
-    sequence,
-    samples.length,
-    samples[0],
-    samples[samples.length >> 1],
-    samples[samples.length - 1],
-  ].join();
-}
-
 /** One meter: decodes its messages and makes an orderly stream of them. */
 export class Meter {
   /** Of the newest message. 0 while there has only been a stale one. */
@@ -57,7 +41,7 @@ export class Meter {
   private readonly calibration: Calibration;
   private readonly sequencer = new Sequencer();
   private readonly uptime = new UptimeClock();
-  private readonly identities: string[] = [];
+  private readonly repeats = new RepeatFilter();
   private gatherer?: Gatherer;
   private previousRetained = false;
 
@@ -71,7 +55,7 @@ export class Meter {
   }
 
   get advice(): Advice | undefined {
-    return this.sequencer.advice;
+    return this.sequencer.advice ?? this.gatherer?.advice;
   }
 
   push(message: MeterMessage): MeterOutput {
@@ -130,11 +114,7 @@ export class Meter {
 
   private order(packet: Packet, message: MeterMessage): TimedWaveform[] {
     const block = this.blockOf(packet, message);
-    const identity = identityOf(block);
-    if (identity !== undefined) {
-      if (this.identities.includes(identity)) return [];
-      if (this.identities.push(identity) > REPEATS_REMEMBERED) this.identities.shift();
-    }
+    if (this.repeats.has(block)) return [];
     const startMs = message.arrivalMs - durationMs(block);
     if (this.settings.snapshots || block.snapshot)
       return [waveformAt({ ...block, last: true, snapshot: true }, block.time ?? startMs, true)];

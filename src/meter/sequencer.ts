@@ -3,7 +3,9 @@ import { clamp, sum } from '../dsp/numbers';
 import type { Packet } from '../formats/wire/packet';
 import { sameList } from '../stream/continuity';
 import { type TimedWaveform, type Waveform, durationMs, sampleCount } from '../stream/messages';
-import { type Advice, CUT_APART, RateCheck, stretchAdvice } from './rate-check';
+import { type Advice, CUT_APART, lagAdvice, stretchAdvice } from './advice';
+import { ArrivalCheck } from './arrival-check';
+import { RateCheck } from './rate-check';
 
 export type Block = Packet & Waveform;
 
@@ -48,12 +50,19 @@ export class Sequencer {
   /** The blocks on either side of the latest hole. What belongs between them comes too late. */
   private hole?: { before: Block; after: Block };
   private rateCheck = new RateCheck();
+  private arrivalCheck = new ArrivalCheck();
   private skipsInRow = 0;
 
   get advice(): Advice | undefined {
     const { stretch } = this.rateCheck;
     if (this.skipsInRow >= CUT_APART_BLOCKS) return CUT_APART;
-    return stretch === undefined || !this.position ? undefined : stretchAdvice(stretch, this.position.block.sampleRate);
+    const sampleRate = this.position?.block.sampleRate ?? 0;
+    const lag = this.arrivalCheck.stretch;
+    return stretch !== undefined
+      ? stretchAdvice(stretch, sampleRate)
+      : lag === undefined
+        ? undefined
+        : lagAdvice(lag, sampleRate);
   }
 
   push(block: Block, arrivalMs: number): TimedWaveform[] {
@@ -130,6 +139,8 @@ export class Sequencer {
     const ms = durationMs(block);
     const step = position && sequenceStep(position.block, block);
     if (block.time !== undefined) this.rateCheck.add(block.time, ms, step ?? 1);
+    else if (position && arrivalMs - position.arrivalMs > ms + SILENCE_MS) this.arrivalCheck = new ArrivalCheck();
+    else this.arrivalCheck.add(arrivalMs, ms * clamp(step ?? 1, 1, MOST_HELD));
     const continuedMs =
       inTurn && position && this.rateCheck.stretch === undefined
         ? this.continuedTime(block, arrivalMs, position)

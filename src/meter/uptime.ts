@@ -11,9 +11,9 @@ export class UptimeClock {
     let timeMs = guessMs;
     if (previous) {
       const step = uptime - previous.uptime;
-      // The units are a thousand apart, so a step within thirty times a block's length fits only one.
+      // A step near the block's length shows the unit. One across a hole could pass for the next larger unit.
       this.unitMs ??= Object.values(MS_PER_UNIT).find(
-        (unit) => Math.abs(Math.log10((step * unit) / previous.durationMs)) < 1.5,
+        (unit) => Math.abs(Math.log2((step * unit) / previous.durationMs)) < 2,
       );
       const stepMs = this.unitMs === undefined ? previous.durationMs : step * this.unitMs;
       if (stepMs > -100 * previous.durationMs) timeMs = previous.timeMs + stepMs;

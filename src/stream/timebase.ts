@@ -1,5 +1,5 @@
 /** Turns rows with timestamps into evenly sampled blocks. Timestamps are rounded or jitter, so it fits a line. */
-import { significant } from '../dsp/numbers';
+import { mean, significant, sum } from '../dsp/numbers';
 import type { TimedWaveform } from './messages';
 import { byName } from './text';
 
@@ -7,34 +7,31 @@ import { byName } from './text';
 const LEAST_ROWS = 16;
 /** The longest 2 % of steps may be holes. The rest show how uneven the timestamps are by nature. */
 const USUAL_STEP_QUANTILE = 0.98;
+/** With timestamps coarser than this, counting samples tells a block's time better than they do. */
+const COARSE_MS = 10;
 
 export interface Line {
-  readonly startMs: number;
   readonly stepMs: number;
   /** The standard error of the step, as a share of it. */
   readonly uncertainty: number;
 }
 
+/** Where many rows share a timestamp, only the first of each shows the time. With fewer than two, the step is NaN. */
 export function fitLine(timesMs: readonly number[]): Line {
-  const n = timesMs.length;
-  const middle = (n - 1) / 2;
-  const spread = (n * (n * n - 1)) / 12;
-  const meanMs = timesMs.reduce((total, time) => total + (time - timesMs[0]), 0) / n;
-  const stepMs = timesMs.reduce((total, time, k) => total + (k - middle) * (time - timesMs[0] - meanMs), 0) / spread;
-  const squares = timesMs.reduce(
-    (total, time, k) => total + (time - timesMs[0] - meanMs - (k - middle) * stepMs) ** 2,
-    0,
-  );
-  return {
-    startMs: timesMs[0] + meanMs - middle * stepMs,
-    stepMs,
-    uncertainty: Math.sqrt(squares / Math.max(1, n - 2) / spread) / Math.abs(stepMs),
-  };
+  const changes = [...timesMs.keys()].filter((k) => k > 0 && timesMs[k] !== timesMs[k - 1]);
+  const rows = changes.length < timesMs.length / 2 ? changes : [...timesMs.keys()];
+  const sinceFirstMs = rows.map((k) => timesMs[k] - timesMs[0]);
+  const [middle, meanMs] = [mean(rows), mean(sinceFirstMs)];
+  const spread = sum(rows.map((k) => (k - middle) ** 2));
+  const stepMs = sum(rows.map((k, i) => (k - middle) * (sinceFirstMs[i] - meanMs))) / spread;
+  const squares = sum(rows.map((k, i) => (sinceFirstMs[i] - meanMs - (k - middle) * stepMs) ** 2));
+  return { stepMs, uncertainty: Math.sqrt(squares / Math.max(1, rows.length - 2) / spread) / Math.abs(stepMs) };
 }
 
 /** The roundest rate that the timestamps allow: 6400, not 6399.9998. */
 export function rateOf({ stepMs, uncertainty }: Line): number {
-  if (!(stepMs > 0)) throw new Error('The timestamps do not increase, so they give no sample rate. Set sampleRate.');
+  if (!(stepMs > 0))
+    throw new Error('The timestamps do not increase, or are too coarse, to give a sample rate. Set sampleRate.');
   const rate = 1000 / stepMs;
   for (let digits = 2; digits < 10; digits++) {
     if (Math.abs(significant(rate, digits) / rate - 1) <= 4 * uncertainty + 1e-9) return significant(rate, digits);
@@ -47,8 +44,12 @@ function stepLimitMs(timesMs: readonly number[]): number {
   const steps = Float64Array.from(timesMs.slice(1), (time, k) => Math.abs(time - timesMs[k]))
     .filter((step) => step > 0)
     .sort();
-  const usual = steps[Math.floor(USUAL_STEP_QUANTILE * (steps.length - 1))] ?? Infinity;
-  return 1.5 * usual;
+  const [low, middle, high, usual] = [0.1, 0.5, 0.9, USUAL_STEP_QUANTILE].map(
+    (share) => steps[Math.floor(share * (steps.length - 1))] ?? Infinity,
+  );
+  // Even steps show every hole, unless they are one digit of the timestamps, where a longer one may be rounding.
+  const isDigit = Math.abs(Math.log10(middle) - Math.round(Math.log10(middle))) < 0.005;
+  return 1.5 * (high < 1.25 * low && !isDigit ? high : usual);
 }
 
 /** The row that lies furthest from the straight line between the first and the last. */
@@ -68,6 +69,7 @@ export class Timebase {
   private marks = new Set<number>();
   private limitMs?: number;
   private lastTimeMs?: number;
+  private endMs = NaN;
   private readonly rateIsGiven: boolean;
 
   constructor(
@@ -114,7 +116,7 @@ export class Timebase {
     this.sampleRate ??= rateOf(fitLine(timesMs.slice(longest.from, longest.to)));
     return runs.map(({ from, to }) => {
       const before = this.sampleRate;
-      const { time, sampleRate } = this.place(timesMs.slice(from, to), limitMs);
+      const { time, sampleRate } = this.place(timesMs.slice(from, to), limitMs, from === 0 && !breaksAt(0));
       const block = {
         sampleRate,
         time,
@@ -142,7 +144,7 @@ export class Timebase {
     ];
   }
 
-  private place(timesMs: readonly number[], limitMs: number): { time: number; sampleRate: number } {
+  private place(timesMs: readonly number[], limitMs: number, continues: boolean): { time: number; sampleRate: number } {
     let sampleRate = this.sampleRate as number;
     if (!this.rateIsGiven && timesMs.length >= LEAST_ROWS) {
       const line = fitLine(timesMs);
@@ -151,6 +153,10 @@ export class Timebase {
     }
     const offMs =
       timesMs.reduce((total, time, k) => total + (time - timesMs[0] - (1000 * k) / sampleRate), 0) / timesMs.length;
-    return { time: timesMs[0] + Math.round(offMs * 1e6) / 1e6, sampleRate };
+    const stampedMs = timesMs[0] + Math.round(offMs * 1e6) / 1e6;
+    const counts = continues && limitMs > COARSE_MS && Math.abs(stampedMs - this.endMs) <= limitMs;
+    const time = counts ? this.endMs : stampedMs;
+    this.endMs = time + (1000 * timesMs.length) / sampleRate;
+    return { time, sampleRate };
   }
 }

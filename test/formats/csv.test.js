@@ -121,4 +121,27 @@ describe('CSV', () => {
       );
     }
   });
+
+  it('finds the rate from timestamps in whole seconds', async () => {
+    const stamp = (k) => new Date(1.7e12 + 1000 * Math.floor((k + 700) / 1600)).toISOString();
+    const { sampleRate, blocks } = await readAll([
+      'time,u',
+      ...Array.from({ length: 20_000 }, (_, k) => `${stamp(k)},${k % 9}`),
+    ]);
+    assert.equal(sampleRate, 1600);
+    blocks.slice(1).forEach(({ time }, i) => near(time - blocks[i].time, blocks[i].channels.u.length / 1.6, 0.01));
+  });
+
+  it('keeps a phase called T, and takes neither a title nor a row of units for data or names', async () => {
+    assert.deepEqual(
+      Object.keys((await readAll(['R,S,T', ...lines(([, u, i]) => [u, i, u].join())], { sampleRate: 4000 })).channels),
+      ['R', 'S', 'T'],
+    );
+    assert.deepEqual(
+      (await readAll(['2024-01-05 10:00:00,Bench,3', 'time,u,temp', 's,V,K', ...CLEAN.slice(1)])).units,
+      { u: 'V', temp: 'K' },
+    );
+    await assert.rejects(readAll(CLEAN.with(1, 'NaN,338,0')), /Line 2 has no valid time/);
+    await assert.rejects(readAll(['t (us);u', ...lines((_, k) => `${german(250 * k)};${k}`)]), /decimals or thousands/);
+  });
 });

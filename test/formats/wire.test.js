@@ -36,6 +36,9 @@ const SHAPES = {
     NAMED,
   ],
   'ISO time with a zone': [json({ fs: 1000, time: '2023-11-14T23:13:20+01:00', samples: { u: U, i: I } })],
+  'our JSON with seconds': [json({ sampleRate: 1000, time: START / 1000, channels: { u: U, i: I } })],
+  'names beside interleaved samples': [json({ rate: 1, sample_rate: 1000, channels: ['u', 'i'], data: MIXED })],
+  'a rate one level down': [json({ data: { fs: 1000, ts: START, u: U, i: I } }), { sampleRate: 5 }],
   'a bare array': [json(MIXED), NAMED],
   'text with commas': [Buffer.from(`${MIXED.join(', ')}\r\n`), NAMED],
   'lines with semicolons and decimal commas': [U.map((value, k) => `${value},0;${I[k]},00`).join('\n'), NAMED],
@@ -77,6 +80,13 @@ describe('wire formats', () => {
     );
     assert.deepEqual([sampleRate, snapshot], [4000, true]);
     channels.voltage.forEach((value, k) => near(value, wave(250 * k), 1e-6));
+  });
+
+  it('takes units from names such as current_mA', () => {
+    assert.deepEqual(decode(json({ fs: 1000, voltage_a: U, current_mA: I, current_raw: I })).units, {
+      voltage_a: 'V',
+      current_mA: 'mA',
+    });
   });
 
   const READINGS = [

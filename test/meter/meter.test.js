@@ -146,4 +146,30 @@ describe('Meter', () => {
       assert.deepEqual({ values, gaps }, { values: upTo(600), gaps: [] });
     });
   });
+
+  it('recovers from a burst of loss, and blames no rate for it', () => {
+    const kept = upTo(300).filter((n) => n < 50 || n >= 150 || n % 2 === 0);
+    const { gaps, meter } = run(kept.map((n) => message(n, { time: START + 20 * n })));
+    assert.deepEqual([gaps.at(-1), meter.advice], [150, undefined]);
+  });
+
+  it('finds a wrong rate within three long blocks, by arrival alone, and for single instants', () => {
+    const long = upTo(3).map((n) => ({ sampleRate: 20, samples: samples(n), time: START + (1000 * n) / 0.82 }));
+    assert.match(run(long).meter.advice.text, /suggest 16.4 S/);
+    assert.match(
+      run(
+        upTo(900).map((n) => message(n)),
+        {},
+        (i) => START + (20 * i) / 0.82,
+      ).meter.advice.text,
+      /about 820 samples a second/,
+    );
+    const instants = upTo(2000).map((k) => ({ unit: 'V', ts: START / 1000 + k / 820, values: [k] }));
+    assert.match(run(instants, { sampleRate: 1000 }).meter.advice.text, /suggest 820 S/);
+  });
+
+  it('takes a meter that starts over with the very same messages for a reboot', () => {
+    const { numbers, gaps } = run([...upTo(30), ...upTo(30)].map((n) => message(n, { sequence: n })));
+    assert.deepEqual({ numbers, gaps }, { numbers: [...upTo(30), ...upTo(30)], gaps: [0] });
+  });
 });

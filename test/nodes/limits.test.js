@@ -1,9 +1,10 @@
 const assert = require('node:assert/strict');
 const { mkdirSync, readFileSync, writeFileSync } = require('node:fs');
 const { dirname, join } = require('node:path');
-const Context = require('@node-red/runtime/lib/nodes/context');
 const { load, unload } = require('../support/flow');
 const { metricsWith } = require('../support/metrics');
+const { startNodeRed } = require('../support/node-red');
+const { row } = require('../support/wiring');
 const { scratchFolder, until } = require('../support/waiting');
 const STORED = require('../fixtures/week-version-1.json');
 
@@ -16,22 +17,23 @@ async function restartWith(stored) {
   const file = join(dir, 'context/tab/n0.json');
   mkdirSync(dirname(file), { recursive: true });
   writeFileSync(file, JSON.stringify({ week: stored }));
-  Context.init({ contextStorage: { default: { module: 'localfilesystem', config: { dir, cache: false } } } });
-  await Context.load();
-  const flow = await load([['limits']]);
-  await flow.feed([tenMinutes(4, 1)], 'plant.a[0]');
-  await until(() => flow.out.length);
-  const errors = flow.calls('error');
-  await flow.node().close();
-  return { report: flow.out[0].payload, errors, saved: JSON.parse(readFileSync(file)).week };
+  writeFileSync(join(dir, 'flows.json'), JSON.stringify(row([['limits']], 'debug')));
+  const red = await startNodeRed({
+    userDir: dir,
+    contextStorage: { default: { module: 'localfilesystem', config: { dir } } },
+  });
+  try {
+    await red.deploy(row([['limits']], 'probe'));
+    await red.inject({ topic: 'plant.a[0]', payload: tenMinutes(4, 1) });
+    await until(() => red.out.length);
+  } finally {
+    await red.stop();
+  }
+  return { report: red.out[0].payload, errors: red.logs, saved: JSON.parse(readFileSync(file)).week };
 }
 
 describe('msogi-limits', () => {
-  afterEach(async () => {
-    await unload();
-    await Context.close();
-    Context.init({});
-  });
+  afterEach(unload);
 
   it('gives reports on output 1 and alarms on output 2', async () => {
     const flow = await load([['limits']]);

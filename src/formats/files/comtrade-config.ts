@@ -56,6 +56,20 @@ class LineReader {
     return fields;
   }
 
+  /** In a file with no other blank lines, a blank one is a field that was left empty. */
+  nextEvenIfEmpty(what: string): string[] {
+    const isBlank = (line: string | undefined): boolean => line?.trim() === '';
+    if (
+      !isBlank(this.lines[this.index + 1]) ||
+      this.lines.slice(0, this.index).some(isBlank) ||
+      !/^\s*\d+\s*$/.test(this.lines[this.index + 2] ?? '') ||
+      !this.lines[this.index + 3]?.includes(',')
+    )
+      return this.next(what);
+    this.index++;
+    return [''];
+  }
+
   fault(what: string): Error {
     return new Error(
       `Line ${this.index + 1} of the COMTRADE configuration should give ${what}, but is ${quote(this.lines[this.index].trim())}.`,
@@ -123,10 +137,10 @@ export function parseComtradeConfig(lines: readonly string[]): ComtradeConfig {
   const analog: AnalogChannel[] = [];
   while (analog.length < analogCount) analog.push(analogChannel(reader, analog.length + 1));
   for (let i = 1; i <= digitalCount; i++) reader.next(`status channel ${i}`);
-  const frequency = reader.next('the line frequency');
+  const frequency = reader.nextEvenIfEmpty('the line frequency');
   if (frequency.slice(1).some(Boolean))
     throw reader.fault('the line frequency, if the channel counts in line 2 are right');
-  const lineHz = reader.number(frequency[0], 'the line frequency', 0);
+  const lineHz = reader.number(frequency[0] || '0', 'the line frequency', 0);
   const segments = readSegments(reader);
   const [date, clock = ''] = reader.next('the start time');
   reader.next('the trigger time');

@@ -2,6 +2,7 @@
 import { readdir } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
 import type { TimedWaveform } from '../../stream/messages';
+import { unicodeEncodingOf } from '../decoding';
 import { COUNTS_LINE, type ComtradeConfig, parseComtradeConfig } from './comtrade-config';
 import { type DataPart, readData } from './comtrade-data';
 import { magnitudeFilter, timelineByRates, timelineByTimestamps } from './comtrade-timeline';
@@ -10,7 +11,7 @@ import { HEAD_BYTES, type ReadContext, type Source, encodingOf, warnOfGuess } fr
 
 /** A configuration for thousands of channels, with its notes, is far smaller. */
 const MOST_CONFIG_BYTES = 4 * 2 ** 20;
-const CFF_SECTION = /^\W{0,3}-{2,} ?file type: ?(\w+).*\r?\n/gim;
+const CFF_SECTION = /^\W{0,3}-{2,} ?file type: ?(\w+).*(?:\r\n|\r|\n)/gim;
 
 export const isCff = (headText: string): boolean => /^\s*-{2,} ?file type: ?cfg/i.test(headText);
 export const isConfig = (headText: string): boolean => COUNTS_LINE.test(headText.trim().split(/[\r\n]+/, 2)[1] ?? '');
@@ -27,14 +28,15 @@ export async function siblingOf(path: string, extension: string): Promise<string
 /** The bytes of a .cff's configuration, and where its data begins. */
 async function splitCff(source: Source): Promise<{ configBytes: Buffer; start: number }> {
   const head = await source.read(0, MOST_CONFIG_BYTES);
-  const sections = [...head.toString('latin1').matchAll(CFF_SECTION)];
+  // Decoded so that each character is a fixed number of bytes, which turns places in the text into places in the file.
+  const [encoding, width] =
+    unicodeEncodingOf(head.subarray(0, 4), false) === 'utf-16le' ? (['utf16le', 2] as const) : (['latin1', 1] as const);
+  const sections = [...head.toString(encoding).matchAll(CFF_SECTION)];
+  const endOf = ({ index, 0: line }: RegExpExecArray): number => width * (index + line.length);
   const data = sections.find(([, type]) => type.toUpperCase() === 'DAT');
   if (!data || sections.length < 2)
     throw new Error('The .cff file has no "--- file type: DAT" section. It is cut short, or not saved as plain text.');
-  return {
-    configBytes: head.subarray(sections[0].index + sections[0][0].length, sections[1].index),
-    start: data.index + data[0].length,
-  };
+  return { configBytes: head.subarray(endOf(sections[0]), width * sections[1].index), start: endOf(data) };
 }
 
 async function* play(

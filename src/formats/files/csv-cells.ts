@@ -1,6 +1,7 @@
 /** How a CSV file parts its cells and writes its numbers. */
 import Papa from 'papaparse';
 import { parseDecimal } from '../../stream/settings';
+import { quote } from '../../stream/text';
 import { parseClock, parseDateTime } from '../time';
 
 /** A space stands for any run of white space. The comma comes after those that allow a decimal comma. */
@@ -9,6 +10,9 @@ const GROUPED = {
   '.': /^[+-]?[1-9]\d{0,2}([,' \u00a0\u202f’]\d{3})+(\.\d*)?$/,
   ',': /^[+-]?[1-9]\d{0,2}([.' \u00a0\u202f’]\d{3})+(,\d*)?$/,
 };
+
+/** How files mark a value that they do not have, or that was out of range. */
+export const MISSING = /^(|-|nan|n\/a|#n\/a|na|null|none|[-+]?(∞|inf(inity)?))$/i;
 
 export type DecimalMark = '.' | ',';
 
@@ -51,10 +55,18 @@ export function findSeparator(lines: readonly string[]): string | undefined {
   );
 }
 
-/** A cell that only one mark can read decides. "1,234" alone does not, and then goes by the separator. */
+/** A cell that only one mark can read decides. "1,234" alone does not: beside "987" it is refused, else it is decimal. */
 export function findDecimalMark(cells: readonly string[], separator: string): DecimalMark {
   const readBy = (mark: DecimalMark): number => cells.filter((cell) => !Number.isNaN(parseNumber(cell, mark))).length;
   const [points, commas] = [readBy('.'), readBy(',')];
   if (points !== commas) return points > commas ? '.' : ',';
+  const doubtful =
+    separator !== ',' &&
+    cells.some((cell) => /^-?\d{3}$/.test(cell)) &&
+    cells.find((cell) => /[.,]/.test(cell) && !isTimeText(cell));
+  if (doubtful)
+    throw new Error(
+      `The mark in ${quote(doubtful)} can part decimals or thousands. Save the numbers without thousands separators.`,
+    );
   return separator !== ',' && cells.some((cell) => /^[^:]*,[^:]*$/.test(cell)) ? ',' : '.';
 }

@@ -38,7 +38,7 @@ const counts = (values: readonly number[]): boolean =>
   Number.isInteger(values[0]) &&
   Math.abs(values[0]) < 1e9;
 const rises = (values: readonly number[]): boolean =>
-  values[values.length - 1] > values[0] && values.every((value, k) => k === 0 || value >= values[k - 1]);
+  !(values[values.length - 1] <= values[0]) && values.every((value, k) => k === 0 || value >= values[k - 1]);
 
 /** A number that the title rows give beside or under its label. */
 function titleValue({ titleRows, mark }: CsvTable, label: RegExp): number | undefined {
@@ -63,20 +63,28 @@ function textClock({ dataRows }: CsvTable, { index }: CsvColumn, { warn }: ReadC
   };
 }
 
+/** Days since 1900 would pass for seconds at a rate of many megasamples. */
+const isSpreadsheetDate = (value: number, step: number): boolean => value > 30_000 && value < 80_000 && step < 1e-7;
+
 /** Nothing if the unit is not clear. */
 function numberClock(table: CsvTable, column: CsvColumn): CsvClock['timeOf'] | undefined {
   const values = valuesOf(table, column);
   const step = (values[values.length - 1] - values[0]) / (values.length - 1);
   const unitMs =
     unitMsOf(column.unit) ??
-    unitMsOf(column.name.split(/[ _/]/).at(-1)) ??
+    unitMsOf(/(?:[ _/]|time|stamp)([mµμun]?s|sec)$/i.exec(column.name)?.[1]) ??
     epochUnitMs(values[0]) ??
-    (step >= LONGEST_PLAIN_STEP ? undefined : MS_PER_UNIT.s);
+    (step >= LONGEST_PLAIN_STEP || isSpreadsheetDate(values[0], step) ? undefined : MS_PER_UNIT.s);
   return unitMs === undefined ? undefined : (cells) => unitMs * parseNumber(cells[column.index] ?? '', table.mark);
 }
 
 function findTimeColumn(table: CsvTable, others: readonly CsvColumn[]): CsvColumn | undefined {
-  const named = others.find(({ name, unit }) => unitMsOf(unit) !== undefined || TIME_NAME.test(name));
+  // "T" may be a phase, and "x" an axis.
+  const named = others.find(
+    (column) =>
+      unitMsOf(column.unit) !== undefined ||
+      (TIME_NAME.test(column.name) && (column.name.length > 1 || rises(valuesOf(table, column).slice(0, 200)))),
+  );
   const text = others.find(({ index }) => isTimeText(table.dataRows[0][index] ?? ''));
   return (
     named ??
@@ -97,8 +105,18 @@ export function findClock(table: CsvTable, context: ReadContext): CsvClock {
     table.columns.filter((column) => column !== index),
   );
   const isText = ({ index: i }: CsvColumn): boolean => isTimeText(table.dataRows[0][i] ?? '');
+  // A scope may save each channel with a time column of its own.
+  const isCopyOfTime = ({ index: i }: CsvColumn): boolean =>
+    time !== undefined &&
+    table.dataRows.length > 2 &&
+    table.dataRows.slice(0, 50).every((row) => row[i] === row[time.index]);
   const columns = table.columns.filter(
-    (column) => column === index || column === time || isText(column) || unitMsOf(column.unit) !== undefined,
+    (column) =>
+      column === index ||
+      column === time ||
+      isText(column) ||
+      isCopyOfTime(column) ||
+      unitMsOf(column.unit) !== undefined,
   );
   const timeOf = time && (isText(time) ? textClock(table, time, context) : numberClock(table, time));
   if (timeOf && !context.sampleRate) return { columns, timeOf };

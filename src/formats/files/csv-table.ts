@@ -2,12 +2,20 @@
 import { parseUnit } from '../../stream/channels';
 import { quote } from '../../stream/text';
 import { distinctNames } from '../sample-types';
-import { type DecimalMark, findDecimalMark, findSeparator, isValue, splitCells } from './csv-cells';
+import {
+  type DecimalMark,
+  MISSING,
+  findDecimalMark,
+  findSeparator,
+  isTimeText,
+  isValue,
+  splitCells,
+} from './csv-cells';
 
 /** Titles and settings come first, so the last lines of the head are the ones that show what the data looks like. */
 const SAMPLE_LINES = 40;
 const MOST_COLUMNS = 1000;
-const OTHER_UNIT = /^(|-|[mµμun]?s|(milli|micro)?sec(ond)?s?|sequence|k?hz|[km]?(w|va|var)|%|deg|°|pu)$/i;
+const OTHER_UNIT = /^(|-|[mµμun]?s|(milli|micro)?sec(ond)?s?|sequence|value|°c|k?hz|[km]?(w|va|var)|%|deg|°|pu)$/i;
 
 export interface CsvColumn {
   readonly index: number;
@@ -34,9 +42,11 @@ export const isSkipped = (line: string): boolean => isBlank(line) || /^\s*(#|\/\
 const unwrap = (cell: string): string => cell.replace(/^[([](.*)[)\]]$/, '$1').trim();
 const isUnit = (cell: string): boolean => OTHER_UNIT.test(unwrap(cell)) || parseUnit(unwrap(cell)) !== undefined;
 
-/** "u1 (V)" and "u1 [V]" are the channel u1 in volts. */
+/** "u1 (V)", "u1 [V]", "u1 / V" and "u1 in V" are the channel u1 in volts. */
 function splitUnit(cell: string): { name: string; unit?: string } {
-  const match = /^(.{1,200}?)\s?[([]([^()[\]]{1,20})[)\]]$/s.exec(cell);
+  const bracketed = /^(.{1,200}?)\s?[([]([^()[\]]{1,20})[)\]]$/s.exec(cell);
+  const worded = /^(.{1,200}?)(?: ?\/ ?| in )(\S{1,6})$/.exec(cell);
+  const match = bracketed ?? (worded && isUnit(worded[2]) ? worded : null);
   return match ? { name: match[1].trim(), unit: match[2].trim() } : { name: cell };
 }
 
@@ -67,14 +77,38 @@ function nameColumns(indices: readonly number[], titleRows: readonly string[][])
   const covers = (row: readonly string[] | undefined): boolean =>
     row !== undefined && indices.filter((i) => row[i]).length > indices.length / 2;
   const [last, beforeLast] = [titleRows.at(-1) ?? [], titleRows.at(-2)];
-  const unitRow = covers(beforeLast) && indices.every((i) => isUnit(last[i] ?? '')) ? last : undefined;
+  const unitRow =
+    covers(beforeLast) && indices.filter((i) => isUnit(last[i] ?? '')).length > indices.length / 2 ? last : undefined;
   const nameRow = unitRow ? beforeLast : covers(last) ? last : undefined;
   const columns = indices.map((index) => {
     const { name, unit } = splitUnit(nameRow?.[index] ?? '');
-    return { index, name, unit: unit ?? (unwrap(unitRow?.[index] ?? '') || undefined) };
+    return { index, name, unit: unit ?? (unwrap(unitRow?.[index] ?? '').replace(/^value$/i, '') || undefined) };
   });
   const names = distinctNames(columns.map(({ name }) => name));
   return columns.map((column, i) => ({ ...column, name: column.name && names[i] }));
+}
+
+/** A row with a bad or empty cell is still data, and must be reported, not taken for the header. */
+function firstDataLine(
+  rows: readonly (string[] | undefined)[],
+  indices: readonly number[],
+  usual: readonly string[],
+): number {
+  const [first, ...others] = indices;
+  const startsWell = (row: readonly string[]): boolean =>
+    isValue(row[first] ?? '') && isTimeText(row[first]) === isTimeText(usual[first] ?? '');
+  const isWide = (row: readonly string[]): boolean => row.length > indices[indices.length - 1];
+  const isData = (row: readonly string[]): boolean =>
+    isWide(row) &&
+    (startsWell(row)
+      ? indices.filter((i) => isValue(row[i])).length >= indices.length / 2 || others.every((i) => row[i] === '')
+      : MISSING.test(row[first]) && row[first] !== '' && others.length > 0 && others.every((i) => isValue(row[i])));
+  // A title may begin with a number. The data then begins after a line that is none.
+  const filled = [...rows.keys()].filter((line) => rows[line] !== undefined);
+  const isDataAt = (i: number): boolean => isData(rows[filled[i]] ?? []);
+  const isTitle = (i: number): boolean =>
+    !indices.every((column) => isValue(rows[filled[i]]?.[column] ?? '')) && i + 1 < filled.length && !isDataAt(i + 1);
+  return filled.find((_, i) => isDataAt(i) && !isTitle(i)) ?? -1;
 }
 
 export function findTable(lines: readonly string[], givenSeparator: string | undefined): CsvTable {
@@ -95,13 +129,7 @@ export function findTable(lines: readonly string[], givenSeparator: string | und
   );
 
   const rows = lines.map((line) => (isSkipped(line) ? undefined : splitCells(line, separator)));
-  // A row with a bad cell is still data if its time is good, and must be reported, not taken for the header.
-  const isData = (row: string[] | undefined): boolean =>
-    row !== undefined &&
-    row.length > indices[indices.length - 1] &&
-    isValue(row[indices[0]]) &&
-    indices.filter((i) => isValue(row[i])).length >= indices.length / 2;
-  const firstLine = rows.findIndex(isData);
+  const firstLine = firstDataLine(rows, indices, sampleRows[sampleRows.length - 1]);
   if (firstLine < 0)
     throw new Error(
       `No line of the file is a whole row of numbers. Its lines look like ${quote(sample[sample.length - 1])}.`,

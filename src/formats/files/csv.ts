@@ -3,13 +3,11 @@ import { MAX_TIME_MS } from '../../stream/caps';
 import type { TimedWaveform } from '../../stream/messages';
 import { quote } from '../../stream/text';
 import { distinctNames } from '../sample-types';
-import { parseNumber, splitCells } from './csv-cells';
+import { MISSING, parseNumber, splitCells } from './csv-cells';
 import { findClock } from './csv-clock';
 import { findTable, isSkipped } from './csv-table';
 import { Rows, chooseChannels } from './rows';
 import { HEAD_BYTES, type ReadContext, type Source, encodingOf, readLines, warnOfGuess } from './source';
-
-const MISSING = /^(|-|nan|n\/a|#n\/a|na|null|none)$/i;
 
 interface Parser {
   readonly rows: Rows;

@@ -36,7 +36,9 @@ function parseFormat(chunk: Buffer): Format {
   const tag =
     chunk.readUInt16LE(0) === EXTENSIBLE && chunk.length >= 26 ? chunk.readUInt16LE(24) : chunk.readUInt16LE(0);
   const [channelCount, sampleRate, bits] = [chunk.readUInt16LE(2), chunk.readUInt32LE(4), chunk.readUInt16LE(14)];
-  const type = TYPES[`${tag}/${8 * Math.ceil(bits / 8)}`];
+  // Samples lie at the top of their container, which may be wider than their bits.
+  const containerBits = (8 * chunk.readUInt16LE(12)) / channelCount;
+  const type = TYPES[`${tag}/${containerBits >= bits ? containerBits : bits}`];
   if (!type) throw new Error(`The WAV file has format ${tag} with ${bits} bits. Save it as uncompressed PCM or float.`);
   if (!channelCount || !sampleRate || chunk.readUInt16LE(12) !== channelCount * type.bytes) {
     throw new Error(

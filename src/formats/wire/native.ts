@@ -1,7 +1,10 @@
 /** Our own `Waveform` as JSON, with an optional `sequence`. */
 import type { Waveform } from '../../stream/messages';
 import { isRecord } from '../../stream/text';
+import { epochUnitMs } from '../time';
 import type { JsonDecoder } from './packet';
+
+const OTHER_STAMPS = /^(ts|time_?stamp|seq)$/i;
 
 const startsWithNumber = (samples: unknown): boolean => !Array.isArray(samples) || typeof samples[0] !== 'string';
 
@@ -9,7 +12,9 @@ const startsWithNumber = (samples: unknown): boolean => !Array.isArray(samples) 
 export const decodeNative: JsonDecoder = (json) => {
   if (!isRecord(json) || typeof json.sampleRate !== 'number' || !isRecord(json.channels)) return undefined;
   const { sequence } = json;
-  const stamped = json.time === undefined ? !('ts' in json || 'timestamp' in json) : typeof json.time === 'number';
+  const inMilliseconds =
+    json.time === undefined || (typeof json.time === 'number' && (epochUnitMs(json.time) ?? 1) === 1);
+  const stamped = inMilliseconds && !Object.keys(json).some((key) => OTHER_STAMPS.test(key));
   if (!stamped || typeof sequence === 'string' || !Object.values(json.channels).every(startsWithNumber))
     return undefined;
   const { sampleRate, time, channels, units, gap, last, snapshot, response } = json as unknown as Waveform;
