@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { createServer as createHttpServer } from 'node:http';
 import { type Server, createServer } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import express from 'express';
 import RED from 'node-red';
 import { messageOf } from '../stream/text';
@@ -65,7 +66,10 @@ export async function startNodeRed(port: number, userDir: string, packageDir: st
   };
   RED.init(server, settings as unknown as Parameters<typeof RED.init>[1]);
   app.use(RED.httpAdmin, RED.httpNode);
+  // The dashboard's page exists only once the flows run. Flows with a missing node type never do.
+  const running = Promise.race([once(RED.events, 'flows:started'), sleep(5000, undefined, { ref: false })]);
   await RED.start();
+  await running;
   return async () => {
     await RED.stop();
     server.close();

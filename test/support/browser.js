@@ -8,21 +8,28 @@ const executablePath =
     .map((folder) => join(folder, 'chromium'))
     .find(existsSync);
 
-/** A page in Chromium. `faults` collects script errors, and requests that would leave this machine, which are blocked. */
-exports.openPage = async () => {
-  const browser = await chromium.launch({
-    executablePath,
-    args: ['--disable-background-networking', '--disable-component-update'],
-  });
-  const page = await browser.newPage({ viewport: { width: 1400, height: 1000 } });
+/** No name resolves, so nothing can leave this machine. */
+const FLAGS = [
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+];
+
+/** `faults` collects script errors and requests to other hosts. Each new page closes the one before. */
+exports.openBrowser = async () => {
+  const browser = await chromium.launch({ executablePath, args: FLAGS });
+  const context = await browser.newContext({ viewport: { width: 1400, height: 1000 } });
   const faults = [];
-  page.on('pageerror', ({ message }) => faults.push(message));
-  await page.route(
-    ({ hostname }) => hostname !== '127.0.0.1',
-    (route) => {
-      faults.push(route.request().url());
-      return route.abort();
-    },
+  context.on('weberror', (event) => faults.push(event.error().stack));
+  context.on(
+    'request',
+    (request) => /^(data:|blob:|http:\/\/127\.0\.0\.1:)/.test(request.url()) || faults.push(request.url()),
   );
-  return { page, faults, close: () => browser.close() };
+  const closePages = () => Promise.all(context.pages().map((page) => page.close()));
+  return {
+    faults,
+    closePages,
+    newPage: () => closePages().then(() => context.newPage()),
+    close: () => browser.close(),
+  };
 };

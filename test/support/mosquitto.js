@@ -1,5 +1,5 @@
 const { execFileSync, spawn } = require('node:child_process');
-const { readFileSync, writeFileSync } = require('node:fs');
+const { writeFileSync } = require('node:fs');
 const { userInfo } = require('node:os');
 const { join } = require('node:path');
 const { connectAsync } = require('mqtt');
@@ -77,7 +77,9 @@ exports.createMosquitto = async () => {
         type: 'tls-config',
         servername: 'localhost',
         verifyservercert: true,
-        credentials: { cadata: readFileSync(certificate, 'utf8') },
+        cert: '',
+        key: '',
+        ca: certificate,
       };
       return tls ? [trust, broker] : [broker];
     },

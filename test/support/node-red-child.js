@@ -43,7 +43,7 @@ async function main() {
     mqttReconnectTime: 200,
     telemetry: { enabled: false, updateNotification: false },
     externalModules: { autoInstall: false, palette: { allowInstall: false } },
-    editorTheme: { tours: false, palette: { catalogues: [] } },
+    editorTheme: { tours: false, codeEditor: { lib: 'ace' }, palette: { catalogues: [] } },
     logging: {
       test: {
         level: 'warn',

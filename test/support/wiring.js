@@ -2,11 +2,13 @@
 exports.row = (stages, sinkType) => {
   const place = { z: 'tab', x: 100, y: 100 };
   return [
-    { id: 'tab', type: 'tab' },
+    { id: 'tab', type: 'tab', label: 'Test' },
     ...stages.map(([name, settings], i) => ({
       ...settings,
       ...place,
       id: `n${i}`,
+      x: 200,
+      y: 200 + 60 * i,
       type: `msogi-${name}`,
       wires: i + 1 < stages.length ? [[`n${i + 1}`]] : [['out'], ['second']],
     })),

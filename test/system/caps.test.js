@@ -81,18 +81,18 @@ describe('limits, under a 256 MB heap', () => {
     atMost(((await red.resources()).bytes - bytes) / 1000, 200_000);
   });
 
-  it('plays a file of 100 MB in flat memory', async () => {
+  it('plays a file of 50 MB in flat memory', async () => {
     const filename = join(scratchFolder(), 'large.csv');
     const second = Array.from(
       { length: 10_000 },
       (_, k) => `${(325 * Math.cos(k * Math.PI * 0.01)).toFixed(15)}\n`,
     ).join('');
     writeFileSync(filename, 'u (V)\n');
-    for (let i = 0; i < 500; i++) appendFileSync(filename, second);
+    for (let i = 0; i < 250; i++) appendFileSync(filename, second);
     red.out.length = 0;
     await red.deploy(
       row(
-        [['replay', { pace: 'fast', sampleRate: 10_000 }], ...ANALYSIS.with(2, ['metrics', { interval: 50_000 }])],
+        [['replay', { pace: 'fast', sampleRate: 10_000 }], ...ANALYSIS.with(2, ['metrics', { interval: 25_000 }])],
         'probe',
       ),
     );

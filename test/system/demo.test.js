@@ -4,7 +4,7 @@ const { once } = require('node:events');
 const { readFileSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { startAedes } = require('../support/aedes');
-const { openPage } = require('../support/browser');
+const { openBrowser } = require('../support/browser');
 const { DEGREE } = require('../support/signals');
 const { freePort, scratchFolder, stopProcess, until } = require('../support/waiting');
 
@@ -23,8 +23,8 @@ describe('the demo', () => {
   const shows = (name, value, tolerance) => until(async () => Math.abs(Number(await shown(name)) - value) <= tolerance);
 
   before(async () => {
-    [port, brokerPort, userDir, browser] = [await freePort(), await freePort(), scratchFolder(), await openPage()];
-    ({ page } = browser);
+    [port, brokerPort, userDir, browser] = [await freePort(), await freePort(), scratchFolder(), await openBrowser()];
+    page = await browser.newPage();
     demo = startDemo('--broker-port', brokerPort);
     await until(() => demo.text.includes('Ctrl-C'), 30_000);
     await page.goto(/Dashboard +(\S+)/.exec(demo.text)[1]);
@@ -38,7 +38,11 @@ describe('the demo', () => {
     await shows('THD', Math.hypot(1.2, 3.5, 2, 0.8, 0.5), 0.02);
     await shows('Power', 3 * 2.3 * Math.cos(20 * DEGREE), 0.05);
     await until(async () => (await shown('limits')).endsWith('within'));
-    await page.waitForSelector('.nrdb-ui-table tr:has(td:text-is("5")):has(td:text-is("3.5"))');
+    await until(async () =>
+      /^5\s+8.05\d*\s+3.5\s+170\s+6\s+within/.test(
+        (await page.locator('.nrdb-ui-table tbody tr').nth(4).innerText()).trim(),
+      ),
+    );
   });
 
   it('shows another meter and channel', async () => {
@@ -91,7 +95,7 @@ describe('the demo', () => {
   });
 
   it('stops cleanly on Ctrl-C, keeps edits, and takes the user’s own broker', async () => {
-    await page.goto('about:blank');
+    await browser.closePages();
     await stopProcess(demo, 'SIGINT');
     assert.deepEqual([demo.exitCode, demo.text.trimEnd().endsWith('stops everything.')], [0, true]);
     const path = join(userDir, 'flows.json');

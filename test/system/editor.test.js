@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const { readFileSync, readdirSync } = require('node:fs');
 const { join } = require('node:path');
 const { startAedes } = require('../support/aedes');
-const { openPage } = require('../support/browser');
+const { openBrowser } = require('../support/browser');
 const { saveFiles } = require('../support/files');
 const { startNodeRed } = require('../support/node-red');
 const { blocksOf, near, synthesise } = require('../support/signals');
@@ -14,20 +14,20 @@ const EXAMPLES = join(__dirname, '../../examples');
 describe('the editor', () => {
   let [red, browser, page] = [];
   before(async () => {
-    [red, browser] = await Promise.all([startNodeRed(), openPage()]);
-    page = browser.page.on('dialog', (dialog) => dialog.accept());
+    [red, browser] = await Promise.all([startNodeRed(), openBrowser()]);
   });
   afterEach(() => assert.deepEqual(browser.faults.splice(0), []));
   after(() => Promise.all([browser.close(), red.stop()]));
 
   async function open(flows) {
+    page = await browser.newPage();
     await red.deploy(flows);
     await page.goto(red.url);
     await page.waitForFunction(() => window.RED?.workspaces?.active() && !$('#red-ui-loading-progress').is(':visible'));
   }
   const openRow = (stages) => open(row(stages, 'debug'));
   async function edit(id) {
-    await page.evaluate((nodeId) => RED.editor.edit(RED.nodes.node(nodeId)), id);
+    await page.dblclick(`#${id}.red-ui-flow-node-group`);
     await page.waitForSelector('.msogi-form');
     await sleep(300);
   }
@@ -121,6 +121,8 @@ describe('the editor', () => {
       await done();
       assert.deepEqual(await nodeState(id), { valid: true, label });
       const flows = await deploy();
+      // The editor does not know the probe node, and must not hear of it.
+      await browser.closePages();
       await red.deploy(flows.map((node) => (node.type === 'debug' ? { ...node, type: 'probe' } : node)));
       red.out.length = 0;
       if (name === 'meter') await red.inject({ payload: WAVEFORM });

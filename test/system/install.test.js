@@ -48,7 +48,7 @@ describe('installed into an empty Node-RED user folder', () => {
         near(red.out[1].payload.frequency, 60, 0.005);
         const get = (path) => fetch(`${red.url}/${path}`, { headers: { accept: 'application/json' } });
         assert.equal((await (await get('icons')).json())[name].length, 11);
-        assert.deepEqual(await (await get(`library/_examples_/flows/${name}`)).json(), ['Basics', 'Dashboards']);
+        assert.deepEqual(await (await get(`library/examples/flows/${name}`)).json(), ['Basics', 'Dashboards']);
         assert.match(await (await get(`resources/${name}/editor.js`)).text(), /msogiEditor/);
       } finally {
         await red.stop();

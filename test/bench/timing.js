@@ -1,0 +1,30 @@
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** Takes turns between the jobs, so that a busy machine slows all alike. Gives each one's median CPU nanoseconds. */
+async function timeSideBySide(jobs, rounds = 5) {
+  const times = Object.fromEntries(Object.keys(jobs).map((name) => [name, []]));
+  for (let round = 0; round <= rounds; round++) {
+    for (const [name, job] of Object.entries(jobs)) {
+      const before = process.cpuUsage();
+      await job();
+      const { user, system } = process.cpuUsage(before);
+      if (round > 0) times[name].push(1000 * (user + system));
+    }
+  }
+  return Object.fromEntries(Object.entries(times).map(([name, values]) => [name, median(values)]));
+}
+
+function liveBytes() {
+  globalThis.gc();
+  globalThis.gc();
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return heapUsed + arrayBuffers;
+}
+
+function printTable(title, header, rows) {
+  console.log(
+    `\n${title}\n\n${[header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')}`,
+  );
+}
+
+module.exports = { median, timeSideBySide, liveBytes, printTable };
