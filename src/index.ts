@@ -1,9 +1,10 @@
 /** The library. Each class follows one stream, takes plain JSON and gives plain JSON. */
-export { Emulator, type EmulatorOptions } from './emulator/emulator';
+export { Emulator } from './emulator/emulator';
+export type { EmulatorOptions } from './emulator/settings';
 export type { GridChange, Scenario } from './emulator/scenario';
 export { readRecording } from './formats/files/recording';
 export type { RecordingOptions } from './formats/files/settings';
-export { Aggregator, type AggregatorOptions } from './quality/aggregator';
+export { Aggregator } from './quality/aggregator';
 export type { Alarm } from './quality/alarm';
 export { EventDetector } from './quality/event-detector';
 export type { EventOptions } from './quality/event-settings';
@@ -11,6 +12,7 @@ export type { VoltageEvent } from './quality/excursion';
 export { LimitMonitor, type LimitReport } from './quality/limit-monitor';
 export type { LimitOptions } from './quality/limit-settings';
 export type { Metrics } from './quality/metrics';
+export type { AggregatorOptions } from './quality/metrics-settings';
 export { Analyser, type AnalyserOptions } from './stream/analyser';
 export type { BankOptions } from './stream/bank-settings';
 export { type BankReport, describeBank } from './stream/design-report';

@@ -1,5 +1,6 @@
 import { significant } from '../../src/dsp/numbers';
-import { EMULATOR_FIELDS, Emulator } from '../../src/emulator/emulator';
+import { Emulator } from '../../src/emulator/emulator';
+import { EMULATOR_FIELDS } from '../../src/emulator/settings';
 import { PRESETS, type Preset, type PresetName } from '../../src/emulator/presets';
 import type { HarmonicSetting } from '../../src/emulator/scenario';
 import { parseDecimal, pickSettings } from '../../src/stream/settings';

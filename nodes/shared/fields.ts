@@ -1,9 +1,9 @@
 /** Every node's settings: the library's fields, and those that only make sense in a flow. */
-import { EMULATOR_FIELDS } from '../../src/emulator/emulator';
+import { EMULATOR_FIELDS } from '../../src/emulator/settings';
 import { RECORDING_FIELDS } from '../../src/formats/files/settings';
 import { METER_FIELDS } from '../../src/meter/settings';
 import { PUBLISH_FIELDS } from '../../src/publish/settings';
-import { METRICS_FIELDS } from '../../src/quality/aggregator';
+import { METRICS_FIELDS } from '../../src/quality/metrics-settings';
 import { EVENT_FIELDS } from '../../src/quality/event-settings';
 import { LIMIT_FIELDS } from '../../src/quality/limit-settings';
 import { BANK_FIELDS } from '../../src/stream/bank-settings';

@@ -94,17 +94,19 @@ export class Bank {
   }
 
   /**
-   * Builds a channel's state from `samples` alone. The second pass starts from the first one's result, turned back
-   * to the first sample, which squares the error that is left. Returns that pass's mean squared error.
+   * Goes over the newest `samples` again, twice, each time from the state turned back to their start. Each pass shrinks
+   * the error as if that much more signal had come. Returns the last pass's mean squared error.
    */
   rebuild(channel: number, samples: readonly number[]): number {
-    this.load(channel, []);
-    this.run(channel, samples, 0, samples.length);
-    const turnedBack = Array.from({ length: this.orderCount + 1 }, (_, slot) =>
-      multiply(this.phasor(channel, slot), polar(1, -this.slotOrders[slot] * this.stepRad * samples.length)),
-    );
-    this.load(channel, turnedBack);
-    return this.run(channel, samples, 0, samples.length) / samples.length;
+    const pass = (): number => {
+      const turnedBack = Array.from({ length: this.orderCount + 1 }, (_, slot) =>
+        multiply(this.phasor(channel, slot), polar(1, -this.slotOrders[slot] * this.stepRad * samples.length)),
+      );
+      this.load(channel, turnedBack);
+      return this.run(channel, samples, 0, samples.length) / samples.length;
+    };
+    pass();
+    return pass();
   }
 
   /** Clears channels whose state has vanished on a dead line, or was driven apart by an unstable frequency loop. */

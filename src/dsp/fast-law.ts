@@ -89,8 +89,8 @@ export class FastLaw implements FrequencyLaw {
     this.loopHz = limitedStep(this.loopHz, (gain * this.slipRad) / TAU, timing.tickSeconds, this.settings);
     this.slipRad = lock.slipRad;
     this.trend.push(this.loopHz);
-    // Strong harmonics can trap the loop at a wrong frequency, so a loop that is adrift looks around once a cycle.
-    return lock.adrift && this.phaseTicks % timing.cycleTicks === 0 && this.adopt(this.relock.acquire(reference.watch));
+    // Strong harmonics can trap the loop at a wrong frequency, so a loop that is adrift goes on searching.
+    return lock.adrift && this.adopt(this.relock.acquire(reference.watch));
   }
 
   private hold(): void {

@@ -7,6 +7,8 @@ import type { Watch } from './watch';
 const QUICK_WINDOW_CYCLES = 0.3;
 /** A clean change repeats as soon as it can. A short match later on is chance, so a whole cycle is compared then. */
 const QUICK_CHANCE_CYCLES = 0.25;
+/** That costs more and may go on for good, as on a dead line's noise, so it is done only this often. */
+const LATE_SEARCHES_PER_CYCLE = 2;
 /** How long such a late verdict must stand. The phase swings after a real fault turn round sooner. */
 const CONFIRM_CYCLES = 1.5;
 /** How closely a new signal must repeat, as a share of its power, over the quick window and over a whole cycle. */
@@ -34,7 +36,8 @@ export interface Verdict {
 export class Relock {
   private floorBefore = 0;
   private powerBefore = 0;
-  private agreedTicks = 0;
+  private agreedSearches = 0;
+  private ticksToLateSearch = 0;
 
   constructor(private readonly timing: Timing) {}
 
@@ -42,13 +45,13 @@ export class Relock {
   begin({ detector, level }: Watch): void {
     this.floorBefore = detector.floor;
     this.powerBefore = level.power;
-    this.agreedTicks = 0;
+    this.agreedSearches = 0;
   }
 
   /** For a signal that we know nothing about. */
   acquire(watch: Watch): Verdict | undefined {
     const { search, quick } = this.searchFor(watch);
-    const match = findPeriod(watch.history, search);
+    const match = (quick || this.isLateSearchDue()) && findPeriod(watch.history, search);
     if (!match) return undefined;
     const power = watch.history.variance(match.periodSamples);
     const tolerance = (quick ? NEW_SIGNAL_QUICK : NEW_SIGNAL_CYCLE) * power;
@@ -60,9 +63,17 @@ export class Relock {
   /** For a signal that was tracked at `heldHz`. */
   recover(watch: Watch, heldHz: number): Verdict | undefined {
     const { search, quick } = this.searchFor(watch);
-    const verdict = this.judge(watch, search, heldHz, quick ? 1 : LATE_SLACK);
-    this.agreedTicks = verdict ? this.agreedTicks + 1 : 0;
-    return quick || this.agreedTicks >= CONFIRM_CYCLES * this.timing.cycleTicks ? verdict : undefined;
+    if (quick) return this.judge(watch, search, heldHz, 1);
+    if (!this.isLateSearchDue()) return undefined;
+    const verdict = this.judge(watch, search, heldHz, LATE_SLACK);
+    this.agreedSearches = verdict ? this.agreedSearches + 1 : 0;
+    return this.agreedSearches > CONFIRM_CYCLES * LATE_SEARCHES_PER_CYCLE ? verdict : undefined;
+  }
+
+  private isLateSearchDue(): boolean {
+    if (--this.ticksToLateSearch > 0) return false;
+    this.ticksToLateSearch = this.timing.cycleTicks / LATE_SEARCHES_PER_CYCLE;
+    return true;
   }
 
   private judge({ history, level }: Watch, search: PeriodSearch, heldHz: number, slack: number): Verdict | undefined {

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { join, resolve } from 'node:path';
-import { Emulator, type EmulatorOptions } from '../emulator/emulator';
+import { Emulator } from '../emulator/emulator';
+import type { EmulatorOptions } from '../emulator/settings';
 import { flag, number, text } from '../stream/settings';
 import { runCommand } from './command-line';
 import { seedFlows } from './demo-flows';

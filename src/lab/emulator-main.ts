@@ -1,7 +1,8 @@
 #!/usr/bin/env node
 import { setMaxListeners } from 'node:events';
 import { readFile } from 'node:fs/promises';
-import { EMULATOR_FIELDS, Emulator } from '../emulator/emulator';
+import { Emulator } from '../emulator/emulator';
+import { EMULATOR_FIELDS } from '../emulator/settings';
 import type { Scenario } from '../emulator/scenario';
 import { readRecording } from '../formats/files/recording';
 import { MAX_STREAMS } from '../stream/caps';

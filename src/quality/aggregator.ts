@@ -2,46 +2,14 @@ import { clamp } from '../dsp/numbers';
 import { Continuity, sameList } from '../stream/continuity';
 import type { FrameAngle } from '../stream/frames';
 import { type Estimate, type LockState, type TimedWaveform, durationMs, sampleCount } from '../stream/messages';
-import { type Options, type Settings, number, readOptions, text } from '../stream/settings';
+import { type Settings, readOptions } from '../stream/settings';
 import { checkEstimate } from '../stream/validate';
 import { type Circuit, circuitOf } from './circuit';
 import type { Metrics } from './metrics';
+import { type AggregatorOptions, METRICS_FIELDS } from './metrics-settings';
 import { type PlacedFrame, measurePiece } from './piece';
 import { SampleWindow } from './sample-window';
 import { WindowTotals } from './window-totals';
-
-export const METRICS_FIELDS = {
-  interval: number({
-    label: 'Interval',
-    unit: 'ms',
-    default: 200,
-    min: 20,
-    max: 86_400_000,
-    hint: 'One result per interval. 600000 gives 10-minute values.',
-  }),
-  thdOrder: number({
-    label: 'THD to order',
-    default: 40,
-    min: 2,
-    max: 10_000,
-    whole: true,
-    hint: 'The highest order that counts in the THD.',
-  }),
-  voltages: text({
-    label: 'Voltages',
-    empty: 'found by unit',
-    expert: true,
-    hint: 'Channel names in phase order, separated by commas.',
-  }),
-  currents: text({
-    label: 'Currents',
-    empty: 'found by unit',
-    expert: true,
-    hint: 'The current of each voltage, in the same order.',
-  }),
-};
-
-export type AggregatorOptions = Options<typeof METRICS_FIELDS>;
 
 /** Ten cycles at 50 Hz and twelve at 60 Hz. */
 const PIECE_MS = 200;

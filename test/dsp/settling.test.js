@@ -100,4 +100,10 @@ describe('settling time', () => {
     atMost(msogi, 20);
     assert.ok(ssogi > 3 * msogi && anf > 3 * msogi);
   });
+
+  it('is kept behind the fast law too, for a small step of a slow bank', () => {
+    const signal = synthesise([{ spectrum: [[1, 1, 0]] }, { fromMs: 800, spectrum: [[1, 0.95, 0]] }], { ms: 1000 });
+    const errors = errorsOf(signal, { bank: { orders: '1-10', settlingTime: 100 } }).slice(800);
+    atMost(settlingMs(errors, 'harmonic', 0.01 * 0.05), 100);
+  });
 });

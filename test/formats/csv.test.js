@@ -141,7 +141,8 @@ describe('CSV', () => {
       (await readAll(['2024-01-05 10:00:00,Bench,3', 'time,u,temp', 's,V,K', ...CLEAN.slice(1)])).units,
       { u: 'V', temp: 'K' },
     );
-    await assert.rejects(readAll(CLEAN.with(1, 'NaN,338,0')), /Line 2 has no valid time/);
+    for (const time of ['NaN', '', '#REF!'])
+      await assert.rejects(readAll(CLEAN.with(1, `${time},338,0`)), /Line 2 has no valid time/);
     await assert.rejects(readAll(['t (us);u', ...lines((_, k) => `${german(250 * k)};${k}`)]), /decimals or thousands/);
   });
 });

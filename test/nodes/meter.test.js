@@ -34,7 +34,7 @@ describe('msogi-meter', () => {
     const flow = await load([['meter']]);
     await flow.feed([0, 1, 2, 4].map((n) => BLOCKS[n]));
     await until(() => flow.status().text === '6400 S/s, 20 % lost');
-    assert.equal(flow.out[3].payload.gap, true);
+    assert.equal((await until(() => flow.out[3])).payload.gap, true);
     await until(() => /^silent for \d s$/.test(flow.status().text));
   });
 

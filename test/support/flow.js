@@ -26,12 +26,10 @@ async function load(stages, configNodes = []) {
   flow.feed = (payloads, topic = 'a') => flow.send(...payloads.map((payload) => ({ topic, payload })));
   flow.payloads = () => flow.out.map(({ payload }) => payload);
   // The helper's spies are shared by all nodes.
-  flow.calls = (method, i = 0) =>
-    flow
-      .node(i)
-      [method].getCalls()
-      .filter((call) => call.thisValue.id === `n${i}`)
-      .map((call) => call.args[0]);
+  flow.calls = (method, i = 0) => {
+    const spy = flow.node(i)[method];
+    return spy.getCalls().flatMap(({ thisValue, args }) => (thisValue.id === `n${i}` ? [args[0]] : []));
+  };
   flow.status = (i = 0) => flow.calls('status', i).at(-1);
   return flow;
 }

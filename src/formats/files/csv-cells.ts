@@ -11,9 +11,6 @@ const GROUPED = {
   ',': /^[+-]?[1-9]\d{0,2}([.' \u00a0\u202f’]\d{3})+(,\d*)?$/,
 };
 
-/** How files mark a value that they do not have, or that was out of range. */
-export const MISSING = /^(|-|nan|n\/a|#n\/a|na|null|none|[-+]?(∞|inf(inity)?))$/i;
-
 export type DecimalMark = '.' | ',';
 
 export function splitCells(line: string, separator: string): string[] {

@@ -2,19 +2,13 @@
 import { parseUnit } from '../../stream/channels';
 import { quote } from '../../stream/text';
 import { distinctNames } from '../sample-types';
-import {
-  type DecimalMark,
-  MISSING,
-  findDecimalMark,
-  findSeparator,
-  isTimeText,
-  isValue,
-  splitCells,
-} from './csv-cells';
+import { type DecimalMark, findDecimalMark, findSeparator, isTimeText, isValue, splitCells } from './csv-cells';
 
 /** Titles and settings come first, so the last lines of the head are the ones that show what the data looks like. */
 const SAMPLE_LINES = 40;
 const MOST_COLUMNS = 1000;
+/** "230 V" or "(5)": a column of these is a channel that we cannot read, not text to be skipped. */
+const DRESSED_NUMBER = /^[-+(]?\d[\d.,]*\s?[a-zµ%)-]{1,4}$/i;
 const OTHER_UNIT = /^(|-|[mµμun]?s|(milli|micro)?sec(ond)?s?|sequence|value|°c|k?hz|[km]?(w|va|var)|%|deg|°|pu)$/i;
 
 export interface CsvColumn {
@@ -37,7 +31,8 @@ export interface CsvTable {
 }
 
 export const isBlank = (line: string): boolean => /^[\s,;|"]*$/.test(line);
-export const isSkipped = (line: string): boolean => isBlank(line) || /^\s*(#|\/\/)/.test(line);
+/** "#N/A" and "#REF!" are a spreadsheet's bad cells, not comments. */
+export const isSkipped = (line: string): boolean => isBlank(line) || /^\s*(#(?!N\/A|[A-Z/0]+[!?])|\/\/)/.test(line);
 
 const unwrap = (cell: string): string => cell.replace(/^[([](.*)[)\]]$/, '$1').trim();
 const isUnit = (cell: string): boolean => OTHER_UNIT.test(unwrap(cell)) || parseUnit(unwrap(cell)) !== undefined;
@@ -81,7 +76,9 @@ function nameColumns(indices: readonly number[], titleRows: readonly string[][])
     covers(beforeLast) && indices.filter((i) => isUnit(last[i] ?? '')).length > indices.length / 2 ? last : undefined;
   const nameRow = unitRow ? beforeLast : covers(last) ? last : undefined;
   const columns = indices.map((index) => {
-    const { name, unit } = splitUnit(nameRow?.[index] ?? '');
+    const { name, unit } = splitUnit(
+      (nameRow?.[index] ?? '').replace(/[（）［］]/g, (bracket) => bracket.normalize('NFKC')),
+    );
     return { index, name, unit: unit ?? (unwrap(unitRow?.[index] ?? '').replace(/^value$/i, '') || undefined) };
   });
   const names = distinctNames(columns.map(({ name }) => name));
@@ -95,20 +92,23 @@ function firstDataLine(
   usual: readonly string[],
 ): number {
   const [first, ...others] = indices;
-  const startsWell = (row: readonly string[]): boolean =>
-    isValue(row[first] ?? '') && isTimeText(row[first]) === isTimeText(usual[first] ?? '');
-  const isWide = (row: readonly string[]): boolean => row.length > indices[indices.length - 1];
-  const isData = (row: readonly string[]): boolean =>
-    isWide(row) &&
-    (startsWell(row)
-      ? indices.filter((i) => isValue(row[i])).length >= indices.length / 2 || others.every((i) => row[i] === '')
-      : MISSING.test(row[first]) && row[first] !== '' && others.length > 0 && others.every((i) => isValue(row[i])));
-  // A title may begin with a number. The data then begins after a line that is none.
-  const filled = [...rows.keys()].filter((line) => rows[line] !== undefined);
-  const isDataAt = (i: number): boolean => isData(rows[filled[i]] ?? []);
+  const lines = [...rows.keys()].filter((line) => rows[line] !== undefined);
+  const rowAt = (i: number): readonly string[] => rows[lines[i]] ?? [];
+  const valuesIn = (i: number, columns: readonly number[]): number =>
+    columns.filter((column) => isValue(rowAt(i)[column] ?? '')).length;
+  const isHeader = (i: number): boolean => valuesIn(i, indices) === 0 && others.every((column) => rowAt(i)[column]);
+
+  function isData(i: number): boolean {
+    const row = rowAt(i);
+    if (row.length <= indices[indices.length - 1]) return false;
+    const startsWell = isValue(row[first]) && isTimeText(row[first]) === isTimeText(usual[first] ?? '');
+    if (!startsWell) return others.length > 0 && valuesIn(i, others) === others.length && isHeader(i - 1);
+    return valuesIn(i, indices) >= indices.length / 2 || others.every((column) => row[column] === '');
+  }
+  // A title may begin with a number, but no data follows it directly.
   const isTitle = (i: number): boolean =>
-    !indices.every((column) => isValue(rows[filled[i]]?.[column] ?? '')) && i + 1 < filled.length && !isDataAt(i + 1);
-  return filled.find((_, i) => isDataAt(i) && !isTitle(i)) ?? -1;
+    valuesIn(i, indices) < indices.length && i + 1 < lines.length && !isData(i + 1);
+  return lines.find((_, i) => isData(i) && !isTitle(i)) ?? -1;
 }
 
 export function findTable(lines: readonly string[], givenSeparator: string | undefined): CsvTable {
@@ -125,19 +125,21 @@ export function findTable(lines: readonly string[], givenSeparator: string | und
   if (!indices.length)
     throw new Error(`No column of the file holds numbers. Its lines look like ${quote(sample[sample.length - 1])}.`);
   const spoilt = Array.from({ length: width }, (_, i) => i).find(
-    (i) => !indices.includes(i) && share(i, (cell) => /^[-+(]?\d[\d.,]*\s?[a-zµ%)-]{1,4}$/i.test(cell)) >= 0.5,
+    (i) => !indices.includes(i) && share(i, (cell) => DRESSED_NUMBER.test(cell)) >= 0.5,
   );
 
   const rows = lines.map((line) => (isSkipped(line) ? undefined : splitCells(line, separator)));
-  const firstLine = firstDataLine(rows, indices, sampleRows[sampleRows.length - 1]);
+  const firstLine = firstDataLine(rows, indices, sampleRows[0]);
   if (firstLine < 0)
     throw new Error(
       `No line of the file is a whole row of numbers. Its lines look like ${quote(sample[sample.length - 1])}.`,
     );
-  if (spoilt !== undefined)
+  if (spoilt !== undefined) {
+    const line = rows.findIndex((row) => DRESSED_NUMBER.test(row?.[spoilt] ?? ''));
     throw new Error(
-      `Line ${firstLine + 1} has ${quote(rows[firstLine]?.[spoilt] ?? '')} in column ${spoilt + 1}. Write plain numbers, and put units in the header.`,
+      `Line ${line + 1} has ${quote(rows[line]?.[spoilt] ?? '')} in column ${spoilt + 1}. Write plain numbers, and put units in the header.`,
     );
+  }
   const titles = joinQuoted(lines.slice(0, firstLine).filter((line) => !isBlank(line)));
   const titleRows = titles.map((line) => splitCells(line.replace(/^\s*#\s+/, ''), separator));
   const dataRows = rows.slice(firstLine).filter((row) => row !== undefined);

@@ -3,11 +3,14 @@ import { MAX_TIME_MS } from '../../stream/caps';
 import type { TimedWaveform } from '../../stream/messages';
 import { quote } from '../../stream/text';
 import { distinctNames } from '../sample-types';
-import { MISSING, parseNumber, splitCells } from './csv-cells';
+import { parseNumber, splitCells } from './csv-cells';
 import { findClock } from './csv-clock';
 import { findTable, isSkipped } from './csv-table';
 import { Rows, chooseChannels } from './rows';
 import { HEAD_BYTES, type ReadContext, type Source, encodingOf, readLines, warnOfGuess } from './source';
+
+/** How files mark a value that they do not have, or that was out of range. */
+const MISSING = /^(|-|nan|n\/a|#n\/a|na|null|none|[-+]?(∞|inf(inity)?))$/i;
 
 interface Parser {
   readonly rows: Rows;
