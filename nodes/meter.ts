@@ -1,6 +1,8 @@
 import type { NodeStatus } from 'node-red';
 import { FairQueue } from '../src/meter/fair-queue';
 import { Meter } from '../src/meter/meter';
+import { METER_FIELDS } from '../src/meter/settings';
+import { readField } from '../src/stream/settings';
 import { Streams } from '../src/stream/streams';
 import { significant } from '../src/dsp/numbers';
 import { quote } from '../src/stream/text';
@@ -35,7 +37,7 @@ export = defineNode('meter', ({ RED, node, config, settings: { topic: filter, qo
     // `udp in` sets no topic, so the sender's address names the stream.
     const topic = topicOf(msg) ?? (typeof msg.ip === 'string' ? msg.ip : '');
     const arrivalMs = Date.now();
-    const sampleRate = typeof msg.sampleRate === 'number' ? msg.sampleRate : undefined;
+    const sampleRate = readField('sampleRate', METER_FIELDS.sampleRate, msg.sampleRate);
     const outputs = streams.use(topic, arrivalMs, (stream) => {
       const { meter, warned } = stream;
       const { waveforms, reading } = meter.push({

@@ -23,7 +23,7 @@ export class ErrorReporter {
     const tally = this.tallies.get(key);
     if (tally) {
       Object.assign(tally, { count: tally.count + 1, text: error.message, msg });
-      done?.();
+      // A bare `done` would tell Complete nodes that the message had succeeded.
       return;
     }
     this.tallies.set(key, {

@@ -60,9 +60,9 @@ export const NODE_FIELDS = {
   meter: {
     topic: text({
       label: 'Topic',
-      empty: 'such as meters/+/waveform',
+      empty: 'none; needed with a broker',
       parse: checkFilter,
-      hint: 'Wildcards are fine: each topic is a stream of its own.',
+      hint: 'Such as meters/+/waveform. Each topic is a stream of its own.',
     }),
     qos: choice({
       label: 'QoS',

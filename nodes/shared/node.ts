@@ -48,7 +48,8 @@ export function follow(msg: Message, payload: unknown): Message {
 
 /** An inject node that resets also sends a timestamp or an empty text, which is no data. */
 const carriesData = ({ payload }: Message): boolean =>
-  (typeof payload === 'object' && payload !== null) || (typeof payload === 'string' && /^\s*[[{<]/.test(payload));
+  (typeof payload === 'object' && payload !== null) ||
+  (typeof payload === 'string' && /^\s*([[{<]|\S+[,;\s]\s*[-\d])/.test(payload));
 
 const asError = (error: unknown): Error => (error instanceof Error ? error : new Error(messageOf(error)));
 

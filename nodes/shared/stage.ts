@@ -19,9 +19,14 @@ export interface StageResult {
 
 /** Tells the nodes further on to start afresh too. True if there was a block to carry that. */
 function markGap(outputs: Message[][]): boolean {
-  const payload = outputs[0]?.[0]?.payload;
-  if (isRecord(payload) && 'sampleRate' in payload) payload.gap = true;
-  return payload !== undefined;
+  const firsts = new Map(
+    outputs
+      .flat()
+      .toReversed()
+      .map(({ topic, payload }) => [topic, payload]),
+  );
+  for (const payload of firsts.values()) if (isRecord(payload) && 'sampleRate' in payload) payload.gap = true;
+  return firsts.size > 0;
 }
 
 /** A node that keeps one library object per topic, and feeds each message to it. */

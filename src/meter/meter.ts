@@ -68,7 +68,7 @@ export class Meter {
     else if (decoded)
       output = {
         waveforms: this.finish(
-          'packet' in decoded ? this.order(decoded.packet, message) : this.gather(decoded.instants, arrivalMs),
+          'packet' in decoded ? this.order(decoded.packet, message) : this.gather(decoded.instants, message),
         ),
       };
     if (decoded) this.rmsOnly = 'reading' in decoded && this.sampleRate === undefined;
@@ -124,7 +124,7 @@ export class Meter {
     return this.sequencer.push(block, message.arrivalMs);
   }
 
-  private gather(instants: Instants, arrivalMs: number): TimedWaveform[] {
+  private gather(instants: Instants, { arrivalMs, sampleRate }: MeterMessage): TimedWaveform[] {
     const { names, units } = instants;
     checkInstants(instants);
     this.calibration.check(names.length);
@@ -134,7 +134,7 @@ export class Meter {
       this.gatherer = new Gatherer(
         names,
         units,
-        this.settings.sampleRate,
+        sampleRate ?? this.settings.sampleRate,
         this.lossPending || this.gatherer !== undefined,
       );
     this.lossPending = false;

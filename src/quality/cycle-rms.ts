@@ -1,4 +1,6 @@
+import { magnitude } from '../dsp/complex';
 import { Analyser } from '../stream/analyser';
+import { responseAt } from '../stream/filter-response';
 import type { Frame, LockState, TimedWaveform } from '../stream/messages';
 import { byName } from '../stream/text';
 
@@ -48,7 +50,7 @@ export class CycleRms {
       const timeMs = block.time + (1000 * (k + share)) / sampleRate;
       while (next < frames.length && frames[next].time < block.time + (1000 * (k + 0.5)) / sampleRate)
         this.frame = frames[next++];
-      values.push(...this.endHalf(timeMs));
+      values.push(...this.endHalf(timeMs, block.response));
       this.take(channels, k, 1 - share);
     }
     this.frame = frames.at(-1) ?? this.frame;
@@ -63,16 +65,17 @@ export class CycleRms {
     for (let i = 0; i < channels.length; i++) half.squares[i] += share * channels[i][k] ** 2;
   }
 
-  private endHalf(timeMs: number): RmsValue[] {
+  private endHalf(timeMs: number, filters: TimedWaveform['response'] = []): RmsValue[] {
     const { halves, frame } = this;
     this.samplesLeft = this.sampleRate / (2 * (frame?.frequency ?? this.nominalHz));
     this.halves = [...halves.slice(-1), { samples: 0, squares: this.names.map(() => 0) }];
     if (halves.length < 2) return [];
     const [a, b] = halves;
+    const gain = magnitude(responseAt(filters, frame?.frequency ?? this.nominalHz));
     return [
       {
         timeMs,
-        rms: a.squares.map((squares, i) => Math.sqrt((squares + b.squares[i]) / (a.samples + b.samples))),
+        rms: a.squares.map((squares, i) => Math.sqrt((squares + b.squares[i]) / (a.samples + b.samples)) / gain),
         state: frame?.state ?? 'settling',
       },
     ];

@@ -29,6 +29,7 @@ export interface PieceInput {
 export interface ChannelPiece {
   readonly meanSquare: number;
   readonly dc: number;
+  /** NaN behind a filter that changes the waveform's shape. */
   readonly peak: number;
   readonly residualSquare: number;
   /** RMS, against the reference's fundamental, for the orders that were measured throughout. */
@@ -161,7 +162,7 @@ export function measurePiece({
     channels: phasors.map((own, channel) => ({
       meanSquare: meanProduct(channel, channel),
       dc: explained[channel].dc,
-      peak: window.peak(span, channel),
+      peak: response?.some(({ lowPass, highPass }) => lowPass ?? highPass) ? NaN : window.peak(span, channel),
       residualSquare: residuals[channel],
       phasors: own,
     })),

@@ -6,6 +6,7 @@ import { FLL_FIELDS, type FllOptions, type FllSettings, checkFrequencyRange } fr
 import { Framer } from './framer';
 import { type Estimate, type TimedWaveform, type Waveform, sampleCount } from './messages';
 import { readOptions } from './settings';
+import { quote } from './text';
 import { createTracker, referenceChannels } from './tracker-setup';
 import { checkWaveform } from './validate';
 
@@ -33,7 +34,12 @@ export class Analyser {
   private readonly continuity = new Continuity();
   private stretch?: Stretch;
 
-  constructor({ bank, fll = {} }: AnalyserOptions = {}) {
+  constructor({ bank, fll = {}, ...others }: AnalyserOptions = {}) {
+    const [stray] = Object.keys(others);
+    if (stray)
+      throw new Error(
+        `There is no option ${quote(stray)}. Settings go inside bank or fll, as in { bank: { orders: '1-7' } }.`,
+      );
     this.bankText = bank && JSON.stringify(readOptions(BANK_LIBRARY_FIELDS, bank));
     this.fll = fll ? readOptions(FLL_FIELDS, fll) : undefined;
     checkFrequencyRange(this.fll?.minFrequency, this.fll?.maxFrequency);

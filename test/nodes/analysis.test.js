@@ -74,4 +74,14 @@ describe('the analysis nodes', () => {
     assert.deepEqual(Object.keys(flow.out[0]).sort(), ['_msgid', 'payload', 'topic']);
     near(flow.out[0].payload.channels.u.h5, 1600 / 325, 0.01);
   });
+
+  it('splitter marks every harmonic’s waveform as a gap after a reset', async () => {
+    const flow = await load([['splitter', { orders: '1, 3', output: 'waveform' }]]);
+    const [first, second] = estimatesOf(blocksOf(circuit({ u: [{}], i: [{}] }, { ms: 40 })));
+    await flow.send({ payload: first }, { payload: second, reset: true });
+    assert.deepEqual(
+      [...flow.out, ...flow.second].map(({ payload }) => Boolean(payload.gap)),
+      [false, false, true, true, false, false, true, true],
+    );
+  });
 });

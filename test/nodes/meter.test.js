@@ -21,6 +21,12 @@ describe('msogi-meter', () => {
     );
   });
 
+  it('takes the rate from msg.sampleRate, also as text', async () => {
+    const flow = await load([['meter']]);
+    await flow.send({ payload: '1, 2, 3', sampleRate: '6400', reset: true });
+    assert.deepEqual([flow.out[0].payload.sampleRate, flow.out[0].payload.channels], [6400, { signal: [1, 2, 3] }]);
+  });
+
   it('keeps UDP senders apart by their address', async () => {
     const flow = await load([['meter']]);
     await flow.send({ ip: '127.0.0.2', payload: BLOCKS[0] }, { ip: '127.0.0.3', payload: BLOCKS[0] });

@@ -131,6 +131,7 @@ describe('Analyser', () => {
     assert.throws(() => push({ bank: { orders: '1-30' } }), /Order 30 at 50 Hz needs 3050 S\/s.*up to 19/);
     assert.throws(() => push({ bank: { orders: '3,5' } }), /must include 1/);
     assert.throws(() => push({ bank: { orders: '1-201' } }), /more than 200 orders/);
+    assert.throws(() => push({ orders: '1' }), /Settings go inside bank or fll/);
     assert.throws(() => push({ bank: { order: '1' } }), /no setting "order"/);
     assert.throws(() => push({ bank: { reportInterval: 0 } }, 100_000), /Raise the bank's reportInterval/);
     assert.throws(() => push({ fll: { reference: 'x' } }), /names "x", but the channels are "u"/);

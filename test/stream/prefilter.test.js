@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { Prefilter } = require('../..');
+const { EventDetector, Prefilter } = require('../..');
 const {
   MAINS,
   MAINS_THD,
@@ -77,5 +77,14 @@ describe('Prefilter', () => {
 
   it('refuses a cutoff that the rate cannot have', () => {
     assert.throws(() => filtered(synthesise([{}]), { lowPass: 6000 }), /below half the sample rate/);
+  });
+
+  it('gives no crest factor and no false dip behind a low-pass', () => {
+    const blocks = filtered(circuit({ u: [{}] }), { lowPass: 80 });
+    const detector = new EventDetector({ nominal: 230 });
+    assert.deepEqual(
+      [metricsOf(blocks).at(-1).channels.u.crestFactor, blocks.flatMap((block) => detector.push(block).started)],
+      [null, []],
+    );
   });
 });

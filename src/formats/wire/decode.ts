@@ -89,6 +89,9 @@ function decodeJson(json: unknown, names: readonly string[]): Decoded {
     const decoded = decode(json, names);
     if (decoded) return decoded;
   }
+  if (isRecord(json) && /^[{[]/.test(Object.keys(json)[0] ?? '')) {
+    throw new Error('The payload is JSON that was posted as a form. Send it with "Content-Type: application/json".');
+  }
   const what =
     Array.isArray(json) && isRecord(json[0]) ? `a list that begins with ${describe(json[0])}` : describe(json);
   throw new Error(`The payload is ${what}, which holds no samples that we know how to read. ${WHAT_WORKS}`);
