@@ -23,8 +23,19 @@ const CLOCK_STEP_MS = 1000;
 /** This many blocks in a row that each skip some are not ordinary loss. */
 const CUT_APART_BLOCKS = 6;
 
+/** What is kept of a block that has been passed on. Its samples are not. */
+interface Header extends Pick<Block, 'sampleRate' | 'time' | 'sequence' | 'last'> {
+  readonly names: readonly string[];
+  readonly length: number;
+}
+
+function headerOf(block: Block): Header {
+  const { sampleRate, time, sequence, last, channels } = block;
+  return { sampleRate, time, sequence, last, names: Object.keys(channels).sort(), length: sampleCount(block) };
+}
+
 interface Position {
-  readonly block: Block;
+  readonly header: Header;
   readonly endMs: number;
   readonly arrivalMs: number;
   /** Blocks since the last gap. */
@@ -32,23 +43,23 @@ interface Position {
 }
 
 /** How far the sequence moved on from `from` to `to`, through a wrap or a counter's overflow. */
-function sequenceStep(from: Block, to: Block): number | undefined {
+function sequenceStep(from: Header, to: Block): number | undefined {
   if (from.sequence === undefined || to.sequence === undefined) return undefined;
   const step = to.sequence - from.sequence;
   if (to.sequenceWrap) return (step + to.sequenceWrap) % to.sequenceWrap || to.sequenceWrap;
   if (to.sequence === 0 && [2 ** 8, 2 ** 16, 2 ** 31, 2 ** 32].includes(from.sequence + 1)) return 1;
   // Some meters count samples, not messages.
-  return step === sampleCount(from) && step > MOST_HELD ? 1 : step;
+  return step === from.length && step > MOST_HELD ? 1 : step;
 }
 
-const sameShape = (a: Block, b: Block): boolean =>
-  a.sampleRate === b.sampleRate && sameList(Object.keys(a.channels).sort(), Object.keys(b.channels).sort());
+const sameShape = (a: Header, b: Block): boolean =>
+  a.sampleRate === b.sampleRate && sameList(a.names, Object.keys(b.channels).sort());
 
 export class Sequencer {
   private position?: Position;
   private held: { block: Block; arrivalMs: number }[] = [];
   /** The blocks on either side of the latest hole. What belongs between them comes too late. */
-  private hole?: { before: Block; after: Block };
+  private hole?: { before: Header; after: Header };
   private rateCheck = new RateCheck();
   private arrivalCheck = new ArrivalCheck();
   private skipsInRow = 0;
@@ -56,7 +67,7 @@ export class Sequencer {
   get advice(): Advice | undefined {
     const { stretch } = this.rateCheck;
     if (this.skipsInRow >= CUT_APART_BLOCKS) return CUT_APART;
-    const sampleRate = this.position?.block.sampleRate ?? 0;
+    const sampleRate = this.position?.header.sampleRate ?? 0;
     const lag = this.arrivalCheck.stretch;
     return stretch !== undefined
       ? stretchAdvice(stretch, sampleRate)
@@ -67,9 +78,9 @@ export class Sequencer {
 
   push(block: Block, arrivalMs: number): TimedWaveform[] {
     const { position } = this;
-    if (!position || block.gap || position.block.last || !sameShape(position.block, block)) {
+    if (!position || block.gap || position.header.last || !sameShape(position.header, block)) {
       const flushed = this.release(true);
-      if (position && position.block.sampleRate !== block.sampleRate) this.rateCheck = new RateCheck();
+      if (position && position.header.sampleRate !== block.sampleRate) this.rateCheck = new RateCheck();
       return [...flushed, this.emit(block, arrivalMs, false)];
     }
     if (block.time === undefined && block.sequence === undefined) return [this.emit(block, arrivalMs, true)];
@@ -96,7 +107,7 @@ export class Sequencer {
   }
 
   private isNext(block: Block, aheadMs = 0): boolean {
-    const { block: previous, endMs } = this.position as Position;
+    const { header: previous, endMs } = this.position as Position;
     const step = sequenceStep(previous, block);
     if (step !== undefined) return step === 1;
     return block.time === undefined || Math.abs(block.time - endMs - aheadMs) <= this.rateCheck.toleranceMs;
@@ -116,7 +127,7 @@ export class Sequencer {
 
   /** Those that continue the old count come before those of a meter that has restarted. */
   private earliestHeld(): number {
-    const { block: previous } = this.position as Position;
+    const { header: previous } = this.position as Position;
     const distances = this.held.map(
       ({ block }) => sequenceStep(previous, block) ?? (block.time ?? 0) - (previous.time ?? 0),
     );
@@ -137,7 +148,8 @@ export class Sequencer {
   private emit(block: Block, arrivalMs: number, inTurn: boolean): TimedWaveform {
     const { position } = this;
     const ms = durationMs(block);
-    const step = position && sequenceStep(position.block, block);
+    const header = headerOf(block);
+    const step = position && sequenceStep(position.header, block);
     if (block.time !== undefined) this.rateCheck.add(block.time, ms, step ?? 1);
     else if (position && arrivalMs - position.arrivalMs > ms + SILENCE_MS) this.arrivalCheck = new ArrivalCheck();
     else this.arrivalCheck.add(arrivalMs, ms * clamp(step ?? 1, 1, MOST_HELD));
@@ -148,10 +160,10 @@ export class Sequencer {
     const skippedMs = Math.min(Math.max(0, (step ?? 1) - 1) * ms, SILENCE_MS);
     const time = continuedMs ?? block.time ?? Math.max(arrivalMs - ms, (position?.endMs ?? 0) + skippedMs);
     this.skipsInRow = step !== undefined && step > 1 ? this.skipsInRow + 1 : 0;
-    if (position && continuedMs === undefined) this.hole = { before: position.block, after: block };
+    if (position && continuedMs === undefined) this.hole = { before: position.header, after: header };
     else if (position && position.count > 10 * MOST_HELD) this.hole = undefined;
     this.position = {
-      block,
+      header,
       endMs: time + ms,
       arrivalMs,
       count: continuedMs === undefined ? 1 : (position?.count ?? 0) + 1,

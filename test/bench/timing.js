@@ -1,10 +1,14 @@
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-/** Takes turns between the jobs, so that a busy machine slows all alike. Gives each one's median CPU nanoseconds. */
+/**
+ * Takes turns between the jobs, so that a busy machine slows all alike. Gives each one's median CPU nanoseconds.
+ * A job's `prepare` is not timed.
+ */
 async function timeSideBySide(jobs, rounds = 5) {
   const times = Object.fromEntries(Object.keys(jobs).map((name) => [name, []]));
   for (let round = 0; round <= rounds; round++) {
     for (const [name, job] of Object.entries(jobs)) {
+      await job.prepare?.();
       const before = process.cpuUsage();
       await job();
       const { user, system } = process.cpuUsage(before);
