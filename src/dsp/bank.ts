@@ -57,7 +57,7 @@ export class Bank {
   }
 
   /** Takes in `samples[from]` up to but not including `samples[to]`. Adds the squared errors to `errorEnergy`. */
-  run(channel: number, samples: ArrayLike<number>, from: number, to: number, errorEnergy = 0): number {
+  run(channel: number, samples: Float64Array, from: number, to: number, errorEnergy = 0): number {
     return runKernel(this.coefficients, this.orderCount + 1, this.channels[channel], samples, from, to, errorEnergy);
   }
 
@@ -97,7 +97,7 @@ export class Bank {
    * Goes over the newest `samples` again, twice, each time from the state turned back to their start. Each pass shrinks
    * the error as if that much more signal had come. Returns the last pass's mean squared error.
    */
-  rebuild(channel: number, samples: readonly number[]): number {
+  rebuild(channel: number, samples: Float64Array): number {
     const pass = (): number => {
       const turnedBack = Array.from({ length: this.orderCount + 1 }, (_, slot) =>
         multiply(this.phasor(channel, slot), polar(1, -this.slotOrders[slot] * this.stepRad * samples.length)),

@@ -17,7 +17,7 @@ export type Kernel = (
   coefficients: Float64Array,
   slots: number,
   channel: Channel,
-  samples: ArrayLike<number>,
+  samples: Float64Array,
   from: number,
   to: number,
   errorEnergy: number,

@@ -4,7 +4,8 @@ import { ONE, TAU, ZERO, magnitude, norm, polar, subtract } from './complex';
 import { modesOf } from './gains';
 import type { Tuning } from './tuning';
 
-const SILENCE = [0];
+const SILENCE = Float64Array.of(0);
+const IMPULSE = Float64Array.of(1);
 
 /**
  * The worst harmonic's error after a unit step in `slot`, for the step's worst phase, one value per sample.
@@ -58,7 +59,7 @@ export function errorEnvelope(tuning: Tuning, sigma: number, stepRad: number): n
 
 /** The power of the bank's error for white noise of power 1. */
 export function errorNoiseGain(tuning: Tuning, stepRad: number, samples: number): number {
-  const impulse = new Array<number>(Math.ceil(samples)).fill(0).fill(1, 0, 1);
+  const impulse = new Float64Array(Math.ceil(samples)).fill(1, 0, 1);
   return new Bank(tuning, 1, stepRad).run(0, impulse, 0, impulse.length);
 }
 
@@ -67,7 +68,7 @@ export function noiseGain(tuning: Tuning, stepRad: number, samples: number): num
   const bank = new Bank(tuning, 1, stepRad);
   const energies = new Float64Array(bank.orderCount);
   for (let k = 0; k < samples; k++) {
-    bank.run(0, k ? SILENCE : [1], 0, 1);
+    bank.run(0, k ? SILENCE : IMPULSE, 0, 1);
     for (let i = 0; i < energies.length; i++) energies[i] += norm(bank.phasor(0, i + 1));
   }
   const dftEnergy = 4 / (TAU / stepRad);

@@ -14,7 +14,7 @@ export class Ring {
     this.values[this.newest] = value;
   }
 
-  pushAll(source: ArrayLike<number>, from: number, to: number): void {
+  pushAll(source: Float64Array, from: number, to: number): void {
     const { values, mask } = this;
     let { newest } = this;
     for (let k = from; k < to; k++) values[(newest = (newest + 1) & mask)] = source[k];
@@ -32,8 +32,8 @@ export class Ring {
   }
 
   /** The last `count` values, oldest first. */
-  last(count: number): number[] {
-    return Array.from({ length: count }, (_, i) => this.ago(count - 1 - i));
+  last(count: number): Float64Array {
+    return new Float64Array(count).map((_, i) => this.ago(count - 1 - i));
   }
 
   fill(value: number): void {

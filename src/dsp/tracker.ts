@@ -74,7 +74,7 @@ export class Tracker implements Loop {
   }
 
   /** Takes in samples `from` up to but not including `to` of every channel. */
-  push(channels: readonly ArrayLike<number>[], from: number, to: number): void {
+  push(channels: readonly Float64Array[], from: number, to: number): void {
     while (from < to) {
       const count = this.law.afterSample ? 1 : Math.min(to - from, this.samplesToTick);
       this.run(channels, from, from + count);
@@ -94,7 +94,7 @@ export class Tracker implements Loop {
     this.ticksToRetune = RETUNE_TICKS;
   }
 
-  private run(channels: readonly ArrayLike<number>[], from: number, to: number): void {
+  private run(channels: readonly Float64Array[], from: number, to: number): void {
     const { bank, reference } = this;
     for (let channel = 0; channel < channels.length; channel++) {
       const samples = channels[channel];

@@ -21,7 +21,7 @@ export class Watch {
     this.detector.pause(timing.longestPeriodSamples);
   }
 
-  push(samples: ArrayLike<number>, from: number, to: number, periodSamples: number): void {
+  push(samples: Float64Array, from: number, to: number, periodSamples: number): void {
     const { history, detector } = this;
     let { sum, squareSum } = this;
     this.calmSamples += to - from;

@@ -2,6 +2,7 @@ import { clamp } from '../dsp/numbers';
 import { Continuity, sameList } from '../stream/continuity';
 import type { FrameAngle } from '../stream/frames';
 import { type Estimate, type LockState, type TimedWaveform, durationMs, sampleCount } from '../stream/messages';
+import { asFloats } from '../stream/samples';
 import { type Settings, readOptions } from '../stream/settings';
 import { checkEstimate } from '../stream/validate';
 import { type Circuit, circuitOf } from './circuit';
@@ -116,7 +117,7 @@ export class Aggregator {
   }
 
   private take(stretch: Stretch, block: TimedWaveform, { frames }: Estimate): void {
-    const channels = stretch.circuit.names.map((name) => block.channels[name]);
+    const channels = stretch.circuit.names.map((name, slot) => asFloats(block.channels[name], slot));
     const length = sampleCount(block);
     const sampleMs = 1000 / block.sampleRate;
     const indexAt = (timeMs: number): number => Math.round((timeMs - block.time) / sampleMs);

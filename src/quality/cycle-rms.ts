@@ -2,6 +2,7 @@ import { magnitude } from '../dsp/complex';
 import { Analyser } from '../stream/analyser';
 import { responseAt } from '../stream/filter-response';
 import type { Frame, LockState, TimedWaveform } from '../stream/messages';
+import { asFloats } from '../stream/samples';
 import { byName } from '../stream/text';
 
 /** The frequency loop has found the period by then, so the first window is a true cycle. */
@@ -40,24 +41,25 @@ export class CycleRms {
       channels: byName(names, (i) => channels[i]),
       units: byName(names, () => 'V'),
     });
+    const floats = channels.map(asFloats);
     const values: RmsValue[] = [];
     let next = 0;
     for (let k = 0; k < channels[0].length; k++) {
       // A sample on the boundary is shared between two halves.
       const share = Math.min(1, this.samplesLeft);
-      this.take(channels, k, share);
+      this.take(floats, k, share);
       if (this.samplesLeft > 0) continue;
       const timeMs = block.time + (1000 * (k + share)) / sampleRate;
       while (next < frames.length && frames[next].time < block.time + (1000 * (k + 0.5)) / sampleRate)
         this.frame = frames[next++];
       values.push(...this.endHalf(timeMs, block.response));
-      this.take(channels, k, 1 - share);
+      this.take(floats, k, 1 - share);
     }
     this.frame = frames.at(-1) ?? this.frame;
     return values;
   }
 
-  private take(channels: readonly number[][], k: number, share: number): void {
+  private take(channels: readonly Float64Array[], k: number, share: number): void {
     this.samplesLeft -= share;
     const half = this.halves[this.halves.length - 1] as (typeof this.halves)[number] | undefined;
     if (!half) return;

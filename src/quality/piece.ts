@@ -4,9 +4,12 @@ import { mean } from '../dsp/numbers';
 import { responseAt } from '../stream/filter-response';
 import { type FrameAngle, referenceAt, unwrapAngle } from '../stream/frames';
 import type { FilterResponse, Frame } from '../stream/messages';
+import { MAX_ORDERS } from '../stream/caps';
 import type { Circuit } from './circuit';
 import { residualSquares } from './residual';
 import type { SampleWindow } from './sample-window';
+
+const [AMPLITUDES, PHASES] = [new Float64Array(MAX_ORDERS), new Float64Array(MAX_ORDERS)];
 
 export interface PlacedFrame {
   readonly frame: Frame;
@@ -68,14 +71,13 @@ function fundamentalAngles(
   const fundamental = orders.indexOf(1);
   const name = referenceAt(frames[0].frame, names[reference]);
   return frames.map(
-    ({ frame }) => (earlier = unwrapAngle(frame, frame.channels[name].phase[fundamental] ?? 0, earlier)),
+    ({ frame }) => (earlier = unwrapAngle(frame, frame.channels[name].phase.at(fundamental) ?? 0, earlier)),
   );
 }
 
 function measuredOrderCount({ names, orders }: Circuit, frames: readonly PlacedFrame[]): number {
-  let count = orders.length;
-  for (const { frame } of frames) while (count > 0 && frame.channels[names[0]].amplitude[count - 1] === null) count--;
-  return count;
+  const firstNulls = frames.map(({ frame }) => frame.channels[names[0]].amplitude.indexOf(null));
+  return firstNulls.reduce((count, index) => (index < 0 ? count : Math.min(count, index)), orders.length);
 }
 
 /** Turned back by the fundamental's angle, a harmonic stands still while noise and interharmonics cancel. */
@@ -85,18 +87,19 @@ function averagePhasors(
   frames: readonly PlacedFrame[],
   anglesRad: readonly number[],
 ): Complex[] {
-  const channels = frames.map(({ frame }) => frame.channels[name]);
+  const sums = orders.map(() => ({ re: 0, im: 0 }));
   const weight = 1 / (Math.SQRT2 * frames.length);
-  return orders.map((order, i) => {
-    let [re, im] = [0, 0];
-    for (let f = 0; f < channels.length; f++) {
-      const amplitude = channels[f].amplitude[i] ?? 0;
-      const turned = (channels[f].phase[i] ?? 0) - order * anglesRad[f];
-      re += amplitude * Math.cos(turned);
-      im += amplitude * Math.sin(turned);
+  frames.forEach(({ frame }, f) => {
+    // Copied for the reason given in stream/samples.ts.
+    AMPLITUDES.set(frame.channels[name].amplitude as number[]);
+    PHASES.set(frame.channels[name].phase as number[]);
+    for (let i = 0; i < sums.length; i++) {
+      const turnedRad = PHASES[i] - orders[i] * anglesRad[f];
+      sums[i].re += weight * AMPLITUDES[i] * Math.cos(turnedRad);
+      sums[i].im += weight * AMPLITUDES[i] * Math.sin(turnedRad);
     }
-    return { re: re * weight, im: im * weight };
   });
+  return sums;
 }
 
 /** The fundamental's angle at any sample, from the next frame. Samples must be asked for in order. */

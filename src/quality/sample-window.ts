@@ -13,11 +13,10 @@ export class SampleWindow {
     this.channels = Array.from({ length: channelCount }, () => new Float32Array(0));
   }
 
-  append(source: readonly (readonly number[])[], from: number, to: number): void {
+  append(source: readonly Float64Array[], from: number, to: number): void {
     const needed = this.length + to - from;
     if (needed > this.channels[0].length) this.grow(Math.ceil(1.25 * needed));
-    for (let channel = 0; channel < source.length; channel++)
-      copy(source[channel], from, to, this.channels[channel], this.length);
+    source.forEach((samples, channel) => this.channels[channel].set(samples.subarray(from, to), this.length));
     this.length = needed;
   }
 
@@ -61,10 +60,6 @@ export class SampleWindow {
       return samples;
     });
   }
-}
-
-function copy(source: readonly number[], from: number, to: number, target: Float32Array, at: number): void {
-  for (let k = from; k < to; k++) target[at++] = source[k];
 }
 
 function sumOf(a: Float32Array, start: number, end: number): number {

@@ -1,8 +1,20 @@
-import { angle, divide, magnitude } from '../dsp/complex';
+import { angle, magnitude, wrapAngle } from '../dsp/complex';
 import type { Tracker } from '../dsp/tracker';
+import { MAX_ORDERS } from './caps';
 import { bandwidthHz, responseAt } from './filter-response';
 import { type FilterResponse, type Frame, type FrameChannel, type TimedWaveform, sampleCount } from './messages';
+import { asArray, asFloats } from './samples';
 import { byName } from './text';
+
+const [AMPLITUDES, PHASES] = [new Float64Array(MAX_ORDERS), new Float64Array(MAX_ORDERS)];
+
+function takeOutResponse(filters: readonly FilterResponse[], orders: readonly number[], frequencyHz: number): void {
+  orders.forEach((order, i) => {
+    const response = responseAt(filters, order * frequencyHz);
+    AMPLITUDES[i] /= magnitude(response);
+    PHASES[i] = wrapAngle(PHASES[i] - angle(response));
+  });
+}
 
 /** Runs a tracker over the blocks of one unbroken stretch, and reads a frame off it at the end of each interval. */
 export class Framer {
@@ -17,7 +29,7 @@ export class Framer {
   ) {}
 
   push(block: TimedWaveform): Frame[] {
-    const channels = this.names.map((name) => block.channels[name]);
+    const channels = this.names.map((name, slot) => asFloats(block.channels[name], slot));
     const length = sampleCount(block);
     const frames: Frame[] = [];
     for (let from = 0; from < length;) {
@@ -32,7 +44,7 @@ export class Framer {
     return frames;
   }
 
-  private frame(block: TimedWaveform, channels: number[][], index: number): Frame {
+  private frame(block: TimedWaveform, channels: Float64Array[], index: number): Frame {
     const { law, state, reference, ticksOutOfLock } = this.tracker;
     const frame: Frame = {
       time: block.time + (1000 * index) / block.sampleRate,
@@ -51,17 +63,14 @@ export class Framer {
     const { bank, law } = this.tracker;
     const { orders } = bank.tuning.model;
     const highestOrder = filters ? bandwidthHz(filters) / law.loopHz : Infinity;
-    // Copies of the orders are arrays of the right length that hold plain numbers, which is the fastest kind.
-    const amplitude: FrameChannel['amplitude'] = orders.slice();
-    const phase: FrameChannel['phase'] = orders.slice();
-    let i = 0;
-    for (; i < bank.orderCount && orders[i] <= highestOrder; i++) {
-      const seen = bank.phasor(channel, i + 1);
-      const phasor = filters ? divide(seen, responseAt(filters, orders[i] * law.loopHz)) : seen;
-      amplitude[i] = magnitude(phasor);
-      phase[i] = angle(phasor);
+    let count = 0;
+    for (; count < bank.orderCount && orders[count] <= highestOrder; count++) {
+      const { re, im } = bank.phasor(channel, count + 1);
+      AMPLITUDES[count] = Math.sqrt(re * re + im * im);
+      PHASES[count] = Math.atan2(im, re);
     }
-    for (; i < orders.length; i++) amplitude[i] = phase[i] = null;
+    if (filters) takeOutResponse(filters, orders.slice(0, count), law.loopHz);
+    const [amplitude, phase] = [asArray(AMPLITUDES, count, orders.length), asArray(PHASES, count, orders.length)];
     const error = bank.error(channel);
     return { dc: bank.phasor(channel, 0).re, amplitude, phase, estimate: sample - error, error };
   }

@@ -1,7 +1,8 @@
 /** Checks messages at the door. ajv takes the envelope; the samples get a plain loop, which is faster. */
-import { MAX_ORDERS, MAX_SAMPLE_SIZE, MAX_TIME_MS, checkBlockSize } from './caps';
+import { MAX_ORDERS, MAX_TIME_MS, checkBlockSize } from './caps';
 import type { Estimate, Waveform } from './messages';
-import { FLAG, NUMBER, NUMBER_OR_NULL, TEXT, type Schema, arrayOf, checker, objectOf, recordOf } from './schema';
+import { allWithin, asFloats, firstBadSample } from './samples';
+import { FLAG, NUMBER, TEXT, type Schema, arrayOf, checker, objectOf, recordOf } from './schema';
 import { describe, isRecord, own, quote } from './text';
 
 export const SAMPLE_RATE: Schema = {
@@ -62,9 +63,7 @@ const checkFrames = checker(
           frequency: HERTZ,
           rocof: NUMBER,
           state: STATE,
-          channels: recordOf(
-            objectOf({ dc: NUMBER, amplitude: arrayOf(NUMBER_OR_NULL), phase: arrayOf(NUMBER_OR_NULL) }),
-          ),
+          channels: recordOf(objectOf({ dc: NUMBER, amplitude: { type: 'array' }, phase: { type: 'array' } })),
         }),
       ),
     },
@@ -102,14 +101,6 @@ export function wrongKind(payload: unknown, wanted: Exclude<PayloadKind, 'event'
   );
 }
 
-function firstBadSample(samples: readonly unknown[]): number {
-  for (let k = 0; k < samples.length; k++) {
-    const sample = samples[k];
-    if (!(typeof sample === 'number' && Math.abs(sample) <= MAX_SAMPLE_SIZE)) return k;
-  }
-  return -1;
-}
-
 export function checkWaveform(payload: unknown): asserts payload is Waveform {
   const kind = kindOf(payload);
   if (kind !== 'waveform' && kind !== 'estimate') throw wrongKind(payload, 'waveform');
@@ -137,14 +128,16 @@ export function checkEstimate(payload: unknown): asserts payload is Estimate {
   checkWaveform(payload);
   checkFrames(payload);
   const { frames, orders, channels } = payload as Estimate;
+  const isPerOrder = (values: unknown[]): boolean =>
+    values.length === orders.length && allWithin(asFloats(values), Number.MAX_VALUE);
   for (const name of Object.keys(channels)) {
     const index = frames.findIndex((frame) => {
       const channel = own(frame.channels, name);
-      return channel?.amplitude.length !== orders.length || channel.phase.length !== orders.length;
+      return !channel || !isPerOrder(channel.amplitude) || !isPerOrder(channel.phase);
     });
     if (index >= 0)
       throw new Error(
-        `payload.frames.${index} must have one amplitude and one phase per order for channel ${quote(name)}.`,
+        `payload.frames.${index} must have one finite amplitude and phase per order for channel ${quote(name)}.`,
       );
   }
 }

@@ -9,7 +9,7 @@ const { printTable, timeSideBySide } = require('./timing');
 
 const METERS = 20;
 const SIGNAL = synthesise([{}], { ms: 5000, noise: 0.2 });
-const SAMPLES = samplesOf([{}], { ms: 5000, noise: 0.2 });
+const SAMPLES = Float64Array.from(samplesOf([{}], { ms: 5000, noise: 0.2 }));
 const times = (work) => () => Array.from({ length: METERS }, work);
 
 /** Called for 20 samples at a time, as the tracker calls it. */
@@ -42,7 +42,8 @@ function fft(size, hop) {
   const transform = new FFT(size);
   const spectrum = transform.createComplexArray();
   return times(() => {
-    for (let k = 0; k + size <= SAMPLES.length; k += hop) transform.realTransform(spectrum, SAMPLES.slice(k, k + size));
+    for (let k = 0; k + size <= SAMPLES.length; k += hop)
+      transform.realTransform(spectrum, SAMPLES.subarray(k, k + size));
   });
 }
 

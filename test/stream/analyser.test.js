@@ -137,4 +137,12 @@ describe('Analyser', () => {
     assert.throws(() => push({ fll: { reference: 'x' } }), /names "x", but the channels are "u"/);
     assert.throws(() => push({ fll: { minFrequency: 70 } }), /must be below maxFrequency/);
   });
+
+  it('notices a sample that was spoilt after an earlier stage had checked it', () => {
+    for (const value of [NaN, null, 'x', 1e300]) {
+      const estimate = new Analyser().push(synthesise([{}], { ms: 10 }));
+      estimate.channels.u[7] = value;
+      assert.throws(() => new Analyser().push(estimate), /Sample 7 of channel "u"/);
+    }
+  });
 });
