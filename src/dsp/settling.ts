@@ -6,7 +6,7 @@ import { errorEnvelope, errorNoiseGain, noiseGain, stepErrors } from './response
 import { Tuning, aliasDistance } from './tuning';
 
 /** Settled means that every harmonic is within this share of the step, for good. */
-export const SETTLED_BAND = 0.01;
+const SETTLED_BAND = 0.01;
 /** The search aims inside the band, since real steps move several orders at once. */
 const DESIGN_BAND = 0.008;
 /** Past this many times the noise of a DFT, rounding in a 16-bit sample alone fills the band. */
@@ -66,7 +66,7 @@ export const noiseInError = (tuning: Tuning, stepRad: number, cycles: number): n
   errorNoiseGain(tuning, stepRad, impulseSamples(tuning, stepRad, cycles));
 
 /** The least distance between two modes, at most 1. Telling them apart takes 1 / spacing cycles. */
-export function spacing({ orders, dc }: Model, stepRad: number): number {
+function spacing({ orders, dc }: Model, stepRad: number): number {
   const gaps = orders.map((order, i) => order - (orders[i - 1] ?? (dc ? 0 : -order)));
   return Math.min(1, ...gaps, aliasDistance(orders[orders.length - 1], stepRad));
 }

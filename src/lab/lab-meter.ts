@@ -58,7 +58,7 @@ export async function connectTo(url: string): Promise<MqttClient> {
 }
 
 /** "meters/a/waveform" takes changes on "meters/a/set". */
-export const controlTopicOf = (topic: string): string => `${topic.replace(/\/waveform$/, '')}/set`;
+const controlTopicOf = (topic: string): string => `${topic.replace(/\/waveform$/, '')}/set`;
 
 async function obeyChanges(client: MqttClient, topic: string, emulator: Emulator): Promise<void> {
   client.on('message', (name, payload) => {

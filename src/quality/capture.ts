@@ -6,7 +6,7 @@ import { byName } from '../stream/text';
 const LONGEST_MS = 3000;
 
 /** The samples of every channel from `startMs` on, up to a gap, a length or a size. */
-export class Capture {
+class Capture {
   private readonly blocks: TimedWaveform[] = [];
   private full = false;
 

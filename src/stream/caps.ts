@@ -2,7 +2,7 @@
 export const MAX_MESSAGE_BYTES = 16 * 2 ** 20;
 /** In one message, over all its channels. */
 export const MAX_SAMPLES = 2 ** 20;
-export const MAX_CHANNELS = 128;
+const MAX_CHANNELS = 128;
 export const MAX_ORDERS = 200;
 export const MAX_STREAMS = 1000;
 export const STREAM_IDLE_MS = 10 * 60_000;

@@ -36,7 +36,7 @@ export interface Design {
   readonly warning?: string;
 }
 
-export function modelFor({ orders: setting, dc, frequency }: BankSettings, sampleRate: number): Model {
+function modelFor({ orders: setting, dc, frequency }: BankSettings, sampleRate: number): Model {
   const stepRad = (TAU * frequency) / sampleRate;
   const fitting = Math.floor((aliasDistance(0, stepRad) - AUTO_ALIAS_DISTANCE) / 2);
   const orders =
@@ -54,7 +54,7 @@ export function modelFor({ orders: setting, dc, frequency }: BankSettings, sampl
   return { orders, dc };
 }
 
-export function checkPoles(model: Model, poles: readonly Complex[]): void {
+function checkPoles(model: Model, poles: readonly Complex[]): void {
   const needed = modesOf(model).length;
   if (poles.length !== needed)
     throw new Error(`The bank needs ${needed} poles, two per order and one for DC, but has ${poles.length}.`);

@@ -63,7 +63,7 @@ function timingOf(json: Record<string, unknown>): Pick<Packet, 'time' | 'uptime'
 }
 
 /** A list of samples, or a table of them with the channels along its short side. */
-export function channelsOfList(list: readonly unknown[], where: string, names: readonly string[]): Packet['channels'] {
+function channelsOfList(list: readonly unknown[], where: string, names: readonly string[]): Packet['channels'] {
   if (!list.length || !list.every(Array.isArray)) return deinterleave(samplesOf(list, where), names);
   const table = (list as unknown[][]).map((row) => samplesOf(row, where));
   const holdsChannels = (count: number): boolean => (names.length ? count === names.length : count <= FEW_CHANNELS);
