@@ -1,5 +1,5 @@
 /** Measures one unbroken piece of a stream, about 200 ms long. Longer intervals are built from such pieces. */
-import { type Complex, TAU, conjugate, multiply, norm } from '../dsp/complex';
+import { type Complex, TAU, conjugate, multiply, norm, wrapAngle } from '../dsp/complex';
 import { mean } from '../dsp/numbers';
 import { responseAt } from '../stream/filter-response';
 import { type FrameAngle, referenceAt, unwrapAngle } from '../stream/frames';
@@ -94,7 +94,7 @@ function averagePhasors(
     AMPLITUDES.set(frame.channels[name].amplitude as number[]);
     PHASES.set(frame.channels[name].phase as number[]);
     for (let i = 0; i < sums.length; i++) {
-      const turnedRad = PHASES[i] - orders[i] * anglesRad[f];
+      const turnedRad = wrapAngle(PHASES[i] - orders[i] * anglesRad[f]);
       sums[i].re += weight * AMPLITUDES[i] * Math.cos(turnedRad);
       sums[i].im += weight * AMPLITUDES[i] * Math.sin(turnedRad);
     }

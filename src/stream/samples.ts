@@ -18,9 +18,15 @@ export function asFloats(values: readonly unknown[], slot = 0): Float64Array {
   return floats.subarray(0, samples.length);
 }
 
+const TEMPLATE = JSON.parse(`[${'0.5,'.repeat(SCRATCH_SAMPLES - 1)}0.5]`) as number[];
+
+/** An array to fill. Cut from one that JSON made, it has no holes to check for, so copying it is a plain move of bytes. */
+export const emptySamples = (length: number): number[] =>
+  length <= SCRATCH_SAMPLES ? TEMPLATE.slice(0, length) : new Array<number>(length);
+
 /** An ordinary array of `length`, with null where the values end. */
 export function asArray(values: Float64Array, count: number, length: number): (number | null)[] {
-  const array = new Array<number | null>(count);
+  const array: (number | null)[] = emptySamples(count);
   for (let i = 0; i < count; i++) array[i] = values[i];
   return count < length ? array.concat(new Array<null>(length - count).fill(null)) : array;
 }
@@ -32,7 +38,14 @@ export function vouchFor<Samples extends readonly unknown[]>(samples: Samples): 
 }
 
 export function allWithin(floats: Float64Array, size: number): boolean {
-  for (let k = 0; k < floats.length; k++) if (!(Math.abs(floats[k]) <= size)) return false;
+  let k = 0;
+  // Four at a time: if their sizes sum to no more than that, each is within it. NaN fails every comparison.
+  while (
+    k + 4 <= floats.length &&
+    Math.abs(floats[k]) + Math.abs(floats[k + 1]) + (Math.abs(floats[k + 2]) + Math.abs(floats[k + 3])) <= size
+  )
+    k += 4;
+  for (; k < floats.length; k++) if (!(Math.abs(floats[k]) <= size)) return false;
   return true;
 }
 

@@ -1,8 +1,27 @@
 /** Raw samples with the channels interleaved. */
+import { endianness } from 'node:os';
 import { checkBlockSize } from '../../stream/caps';
+import { emptySamples, vouchFor } from '../../stream/samples';
 import { byName, plural } from '../../stream/text';
-import { SAMPLE_TYPES, readChannel } from '../sample-types';
+import { SAMPLE_TYPES } from '../sample-types';
 import { type Decoded, namesFor } from './packet';
+
+const ARRAYS = { int16: Int16Array, uint16: Uint16Array, int32: Int32Array, float32: Float32Array };
+type Counts = InstanceType<(typeof ARRAYS)[keyof typeof ARRAYS]>;
+
+/** A typed array reads several times faster than a DataView, but needs a copy that is aligned and in our byte order. */
+function countsOf(bytes: Uint8Array, format: keyof typeof SAMPLE_TYPES): Counts {
+  const Typed = ARRAYS[format.slice(0, -2) as keyof typeof ARRAYS];
+  const copy = Buffer.from(bytes);
+  if (format.slice(-2).toUpperCase() !== endianness()) copy[Typed.BYTES_PER_ELEMENT === 2 ? 'swap16' : 'swap32']();
+  return new Typed(copy.buffer, copy.byteOffset, copy.length / Typed.BYTES_PER_ELEMENT);
+}
+
+function channelOf(counts: Counts, channel: number, channelCount: number): number[] {
+  const samples = emptySamples(counts.length / channelCount);
+  for (let k = 0; k < samples.length; k++) samples[k] = counts[k * channelCount + channel];
+  return vouchFor(samples);
+}
 
 export function decodeBinary(bytes: Uint8Array, format: keyof typeof SAMPLE_TYPES, names: readonly string[]): Decoded {
   const type = SAMPLE_TYPES[format];
@@ -13,7 +32,8 @@ export function decodeBinary(bytes: Uint8Array, format: keyof typeof SAMPLE_TYPE
       `The message has ${bytes.length} bytes, but ${format} with ${plural(count, 'channel')} needs a multiple of ${type.bytes * count}. Check the settings format and channels.`,
     );
   }
+  const counts = countsOf(bytes, format);
   return {
-    packet: { channels: byName(namesFor(count, names), (channel) => readChannel(bytes, type, channel, count)) },
+    packet: { channels: byName(namesFor(count, names), (channel) => channelOf(counts, channel, count)) },
   };
 }
