@@ -43,11 +43,14 @@ export function parseClock(text: string): number {
   return 1000 * (3600 * hours + 60 * Number(match[2]) + Number(match[3].replace(',', '.')));
 }
 
+/** How far a time zone is ahead of UTC, from its parts as written. */
+export const zoneOffsetMs = (sign = '', hours = '0', minutes = '0'): number =>
+  (sign === '-' ? -60_000 : 60_000) * (60 * Number(hours) + Number(minutes));
+
 /** Milliseconds since the epoch, or NaN. Unlike `Date.parse`, it keeps fractions of a millisecond. */
 export function parseDateTime(text: string, monthFirst = false): number {
   const match = DATE_TIME.exec(text);
   if (!match) return NaN;
-  const [sign, hours, minutes = '0'] = match.slice(11) as (string | undefined)[];
-  const zoneMs = sign ? Number(`${sign}60000`) * (60 * Number(hours) + Number(minutes)) : 0;
-  return parseDate(match[1], monthFirst) - zoneMs + parseClock(match[6].trim());
+  const [sign, hours, minutes] = match.slice(11) as (string | undefined)[];
+  return parseDate(match[1], monthFirst) - zoneOffsetMs(sign, hours, minutes) + parseClock(match[6].trim());
 }

@@ -2,7 +2,7 @@
 import { parseDecimal } from '../../stream/settings';
 import { quote } from '../../stream/text';
 import { distinctNames } from '../sample-types';
-import { parseDateTime } from '../time';
+import { parseDateTime, zoneOffsetMs } from '../time';
 
 const DATA_TYPES = ['ASCII', 'BINARY', 'BINARY32', 'FLOAT32'] as const;
 export type DataType = (typeof DATA_TYPES)[number];
@@ -123,7 +123,7 @@ function readSegments(reader: LineReader): Pick<ComtradeConfig, 'segments' | 'sa
 /** "-5h30" is five and a half hours behind UTC. */
 function zoneMs(code: string | undefined): number {
   const match = /^([+-]?)(\d\d?)(?:h(\d\d?))?$/i.exec(code ?? '');
-  return match ? Number(`${match[1]}60000`) * (60 * Number(match[2]) + Number(match[3] ?? 0)) : 0;
+  return match ? zoneOffsetMs(match[1], match[2], match[3]) : 0;
 }
 
 export const COUNTS_LINE = /^\s*\d+\s*,\s*(\d+)\s*A\s*,\s*(\d+)\s*D/i;

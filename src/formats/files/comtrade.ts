@@ -7,7 +7,7 @@ import { COUNTS_LINE, type ComtradeConfig, parseComtradeConfig } from './comtrad
 import { type DataPart, readData } from './comtrade-data';
 import { magnitudeFilter, timelineByRates, timelineByTimestamps } from './comtrade-timeline';
 import { chooseChannels } from './rows';
-import { HEAD_BYTES, type ReadContext, type Source, encodingOf, warnOfGuess } from './source';
+import { HEAD_BYTES, type ReadContext, type Source, encodingOf, warnOfGuess, LINE_END } from './source';
 
 /** A configuration for thousands of channels, with its notes, is far smaller. */
 const MOST_CONFIG_BYTES = 4 * 2 ** 20;
@@ -100,10 +100,7 @@ export async function* readComtrade(
     : await splitCff(configSource);
   const text = encodingOf(configBytes, context);
   const config = parseComtradeConfig(
-    new TextDecoder(text.encoding)
-      .decode(configBytes)
-      .replaceAll('\x1a', '')
-      .split(/\r{0,2}\n|\r/),
+    new TextDecoder(text.encoding).decode(configBytes).replaceAll('\x1a', '').split(LINE_END),
   );
   const chosen = chooseChannels(
     config.analog.map(({ name }) => name),

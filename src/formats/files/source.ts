@@ -5,6 +5,7 @@ import { likelyCodePage, unicodeEncodingOf } from '../decoding';
 
 const CHUNK_BYTES = 256 * 1024;
 export const HEAD_BYTES = CHUNK_BYTES;
+export const LINE_END = /\r{0,2}\n|\r/;
 const LONGEST_LINE = 2 ** 20;
 
 export interface Source {
@@ -92,7 +93,7 @@ export async function* readLines(source: Source, encoding: string, start = 0): A
     // A carriage return at the end of a chunk may be half of a line end.
     const cut = more && text.endsWith('\r') ? text.length - 1 : text.length;
     // eslint-disable-next-line no-control-regex
-    const lines = (more ? text.slice(0, cut) : text.replace(/(?<![\x1a\0])[\x1a\0]+\s*$/, '')).split(/\r{0,2}\n|\r/);
+    const lines = (more ? text.slice(0, cut) : text.replace(/(?<![\x1a\0])[\x1a\0]+\s*$/, '')).split(LINE_END);
     rest = more ? (lines.pop() ?? '') + text.slice(cut) : '';
     count += lines.length;
     if (rest.length > LONGEST_LINE)

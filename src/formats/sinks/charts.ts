@@ -3,7 +3,7 @@ import type { LimitCheck } from '../../quality/limit-checks';
 import { orderName } from '../../stream/orders';
 import { own } from '../../stream/text';
 import { type Result, type SinkMessage, nameOf, rounded } from './sink';
-import { channelValues, streamValues } from './values';
+import { channelValues, streamValues, limitValues } from './values';
 
 const checksOf = ({ limits }: Result, channel: string): Map<string, LimitCheck> =>
   new Map((limits?.checks ?? []).filter((check) => check.channel === channel).map((check) => [check.quantity, check]));
@@ -66,7 +66,7 @@ export function trend(result: Result, stream: string, channel: string, quantity:
 export function summary(result: Result, stream: string, channel: string, streams: readonly string[]): object {
   const { time, state, flagged, limits } = result;
   const { rms, thd, unit = '' } = result.channels[channel];
-  const verdict = limits && { table: limits.table, limits: limits.status, alarm: limits.alarm };
+  const verdict = limits && { table: limits.table, ...limitValues(limits) };
   return {
     stream,
     streams,

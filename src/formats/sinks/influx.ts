@@ -1,7 +1,7 @@
 /** Points for the batch node of node-red-contrib-influxdb, which takes flat fields only. */
 import type { VoltageEvent } from '../../quality/excursion';
 import { type Result, type SinkMessage, escape, nameOf } from './sink';
-import { channelValues, powerValues, streamValues } from './values';
+import { channelValues, powerValues, streamValues, limitValues } from './values';
 
 /** Its clients escape commas, spaces and equals signs in tags. Line protocol has no safe way to write these. */
 const UNSAFE = /[%\\\p{Cc}]/gu;
@@ -23,12 +23,7 @@ export function influxPoints(result: Result, topic: string, measurement: string,
   const { time, state, flagged, channels, power, limits } = result;
   const stream = nameOf(topic);
   const payload = [
-    point(
-      measurement,
-      { stream },
-      { ...streamValues(result), state, flagged, ...(limits && { limits: limits.status, alarm: limits.alarm }) },
-      time,
-    ),
+    point(measurement, { stream }, { ...streamValues(result), state, flagged, ...limitValues(limits) }, time),
     ...Object.entries(channels).map(([channel, values]) =>
       point(
         `${measurement}_channel`,

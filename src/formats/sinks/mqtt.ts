@@ -1,7 +1,7 @@
 import type { VoltageEvent } from '../../quality/excursion';
 import { byName } from '../../stream/text';
 import { type Result, type SinkMessage, escape, nameOf } from './sink';
-import { type Values, channelValues, streamValues } from './values';
+import { type Values, channelValues, streamValues, limitValues } from './values';
 
 /** Brokers refuse wildcards, control characters and non-characters in a topic. */
 const UNSAFE = /[%+#\p{Cc}\p{Noncharacter_Code_Point}\p{Cs}]/gu;
@@ -19,7 +19,7 @@ export function mqttState(result: Result, base: string, highestOrder: number): S
     state,
     flagged,
     ...streamValues(result),
-    ...(limits && { limits: limits.status, alarm: limits.alarm }),
+    ...limitValues(limits),
     channels: byName(names, (i) => channelValues(channels[names[i]], highestOrder)),
   };
   return [{ topic: `${base}/state`, payload }];
@@ -32,7 +32,7 @@ export function mqttValues(result: Result, base: string, highestOrder: number): 
     Object.entries<unknown>(values).flatMap(([name, payload]) =>
       payload === null ? [] : [{ topic: `${topic}/${name}`, payload }],
     );
-  const status = each(base, { lock: state, flagged, ...(limits && { limits: limits.status, alarm: limits.alarm }) });
+  const status = each(base, { lock: state, flagged, ...limitValues(limits) });
   if (flagged) return status;
   const perChannel = Object.entries(channels).flatMap(([name, channel]) =>
     each(`${base}/${level(name)}`, channelValues(channel, highestOrder)),

@@ -18,6 +18,9 @@ export const streamValues = ({ frequency, rocof, power, sequences }: Result): Va
   ...(power && powerValues(power.total)),
 });
 
+export const limitValues = (limits: Result['limits']): Record<string, string | boolean> =>
+  limits ? { limits: limits.status, alarm: limits.alarm } : {};
+
 /** Harmonics are in % of the fundamental, as "h5". */
 export function channelValues({ rms, fundamental, thd, harmonics }: ChannelMetrics, highestOrder: number): Values {
   const shown = harmonics.filter(({ order }) => order !== 1 && order <= highestOrder);
