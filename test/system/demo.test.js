@@ -40,6 +40,12 @@ describe('the demo', () => {
     await page.waitForSelector('li:has-text("emulated week (not measured)"):has-text("No live data")');
   });
 
+  it('records from its first second', async () => {
+    const query = 'stream=meters/feeder/waveform&kind=trend&quantity=imported&points=1';
+    const ask = async (text) => (await fetch(`http://127.0.0.1:${port}/harmonics/api/history?${text}`)).json();
+    assert.ok((await ask(query))[0].mean > 0);
+  });
+
   it('shows the emulator’s true values', async () => {
     await page.goto(/Dashboard +(\S+)/.exec(demo.text)[1]);
     for (const preset of ['mains', 'drive'])

@@ -1,4 +1,7 @@
 const assert = require('node:assert/strict');
+const { once } = require('node:events');
+const { createServer } = require('node:http');
+const { connect } = require('node:net');
 const { Writable } = require('node:stream');
 const { setImmediate: nextTurn } = require('node:timers/promises');
 const { Board } = require('../../dist/src/view/board');
@@ -51,6 +54,26 @@ describe('the live feed', () => {
     for (let i = 0; i < 15; i++) feed.tick();
     await nextTurn();
     assert.deepEqual([slow.destroyed, feed.size, quick.snapshots.length], [true, 1, 21]);
+  });
+
+  it('drops a real connection that stops reading, with at most one snapshot over the socket’s buffer', async () => {
+    const server = createServer().listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    const client = connect(server.address().port, '127.0.0.1').pause();
+    client.on('error', () => {}).write('GET / HTTP/1.1\r\nHost: a\r\n\r\n');
+    const [, response] = await once(server, 'request');
+    const report = { text: 'x'.repeat(100_000) };
+    feed = new Feed(new Board(), () => ({ reports: [report] }));
+    feed.add(response, 'a');
+    let mostBytes = 0;
+    for (let i = 0; i < 1000 && feed.size; i++, await nextTurn()) {
+      feed.tick();
+      mostBytes = Math.max(mostBytes, response.writableLength);
+    }
+    const left = feed.size;
+    client.destroy();
+    server.close();
+    assert.deepEqual([left, mostBytes < response.writableHighWaterMark + 101_000], [0, true]);
   });
 
   it('takes 100 viewers, ends them on closing, and then makes no snapshot', async () => {
