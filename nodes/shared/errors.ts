@@ -1,17 +1,23 @@
 import type { Node, NodeMessage } from 'node-red';
 
-const SUMMARY_MS = 1000;
+const CHECK_MS = 1000;
+const MAX_PAUSE_SECONDS = 600;
 /** The most error texts that are counted separately. The rest share one count, so they cannot flood the log. */
 const MAX_DIFFERENT_ERRORS = 20;
 
 interface Tally {
+  /** The repeats that are not yet reported, and how many of them came before this second. */
   count: number;
+  earlierCount: number;
+  /** The time since the last report, and from that one to the next. */
+  seconds: number;
+  pauseSeconds: number;
   text: string;
   msg: NodeMessage;
   timer: NodeJS.Timeout;
 }
 
-/** Reports an error at once, and its repeats about once a second with their count. */
+/** Reports an error at once, and its repeats with their count. The pauses double, so a lasting fault cannot fill the log. */
 export class ErrorReporter {
   private readonly tallies = new Map<string, Tally>();
 
@@ -28,9 +34,12 @@ export class ErrorReporter {
     }
     this.tallies.set(key, {
       count: 0,
+      earlierCount: 0,
+      seconds: 0,
+      pauseSeconds: 1,
       text: error.message,
       msg,
-      timer: setInterval(() => this.summarise(key), SUMMARY_MS),
+      timer: setInterval(() => this.summarise(key), CHECK_MS),
     });
     // Node-RED logs the stack of an error, which says nothing to a user here.
     error.stack = error.message;
@@ -45,10 +54,21 @@ export class ErrorReporter {
 
   private summarise(key: string): void {
     const tally = this.tallies.get(key) as Tally;
-    const { count, text, msg, timer } = tally;
-    tally.count = 0;
-    if (count) return this.node.error(`${text} (${count} more ${key ? 'of these' : 'errors'} in the last second)`, msg);
-    clearInterval(timer);
-    this.tallies.delete(key);
+    const { count, earlierCount, pauseSeconds, text, msg, timer } = tally;
+    const [seconds, isOver] = [++tally.seconds, count === earlierCount];
+    tally.earlierCount = count;
+    if (isOver) {
+      clearInterval(timer);
+      this.tallies.delete(key);
+    }
+    if (!count || (!isOver && seconds < pauseSeconds)) return;
+    Object.assign(tally, {
+      count: 0,
+      earlierCount: 0,
+      seconds: 0,
+      pauseSeconds: Math.min(2 * pauseSeconds, MAX_PAUSE_SECONDS),
+    });
+    const period = seconds > 1 ? `${seconds} seconds` : 'second';
+    this.node.error(`${text} (${count} more ${key ? 'of these' : 'errors'} in the last ${period})`, msg);
   }
 }
