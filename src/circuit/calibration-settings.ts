@@ -26,7 +26,7 @@ export const CALIBRATION_FIELDS = {
     label: 'Units',
     empty: 'from the data',
     expert: true,
-    hint: 'One per channel, such as V, A. Power and limits need them.',
+    hint: 'One per channel, such as V, A. Power and limits need them, unless the names tell, as u1 and i1 do.',
   }),
   scale: text({
     label: 'Scale',

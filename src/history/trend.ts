@@ -17,7 +17,7 @@ import type { ChannelSpan, Range, Span } from './span';
 import { joinSpans } from './span-totals';
 import { MINUTE_MS } from './store/schema';
 import type { Slot, Wanted } from './store/slots';
-import { type StoredStream, grouped } from './store/stream';
+import { type StoredStream, byStep } from './store/stream';
 
 const FLICKER_QUANTITIES = ['pst', 'plt', 'pinstMax'] as const;
 
@@ -46,7 +46,7 @@ function* slotsFor({ slots, minutes }: StoredStream, query: Query, wanted: Wante
   const { fromMs, toMs } = query;
   const firstMs = SLOT_MS * Math.floor(fromMs / SLOT_MS);
   const fine = bucketMsOf(query) < SLOT_MS ? [...minutes.between(firstMs, toMs + SLOT_MS, wanted)] : [];
-  const bySlot = grouped(fine, SLOT_MS, ({ startMs }) => startMs);
+  const bySlot = byStep(fine, SLOT_MS, ({ startMs }) => startMs);
   for (const slot of slots.between(firstMs, toMs, wanted)) {
     const own = bySlot.get(slot.startMs) ?? [];
     if (sum(own.map(({ measuredMs }) => measuredMs)) < slot.measuredMs - 1) yield slot;

@@ -36,10 +36,17 @@ function restless({ span }, stream, time, duration) {
   };
 }
 
+/** The window with a neutral current too, which has the spectra of a phase and no power. */
+function withNeutral(metrics) {
+  return { ...metrics, channels: { ...metrics.channels, in: metrics.channels.i1 } };
+}
+
 /** Fills the minutes of a day, and then records 3 s windows with a write every 55 s. Gives the bytes written a day. */
-function record(keeper, streams, clock) {
+function record(keeper, streams, clock, hasNeutral) {
   const week = [...emulatedPayloads(END - 7 * DAY, END)];
-  const windows = week.filter((own) => own.power && !own.flagged).map((own) => recordOf('', own));
+  const windows = week
+    .filter((own) => own.power && !own.flagged)
+    .map((own) => recordOf('', hasNeutral ? withNeutral(own) : own));
   const flicker = week.find((own) => own.lamp);
   function run(fromMs, toMs, duration, commitMs) {
     for (let time = fromMs, dueMs = fromMs + commitMs; time < toMs; time += duration) {
@@ -96,7 +103,7 @@ async function timesOf(settings, query) {
   return `${times[0].toFixed(0)}, ${median(times.slice(1)).toFixed(0)}`;
 }
 
-async function measure(meters, file) {
+async function measure(meters, hasNeutral, file) {
   const settings = { file, keepDays: 1e5, maxSize: 1e5 };
   const [realNow, clock] = [Date.now, { nowMs: END }];
   Date.now = () => clock.nowMs;
@@ -105,12 +112,13 @@ async function measure(meters, file) {
     keeper,
     Array.from({ length: meters }, (_, i) => `meter ${i}`),
     clock,
+    hasNeutral,
   );
   keeper.read(fillYear);
   keeper.close();
   Date.now = realNow;
   return [
-    meters,
+    hasNeutral ? `${meters}, with a neutral current` : meters,
     ...[statSync(file).size, daily].map((bytes) => Number((bytes / 1e6).toPrecision(3))),
     await timesOf(settings, { kind: 'trend', quantity: 'h5' }),
     await timesOf(settings, { kind: 'report' }),
@@ -120,9 +128,11 @@ async function measure(meters, file) {
 
 module.exports = async () => {
   const rows = [];
-  for (const meters of [1, 10]) {
+  for (const [meters, hasNeutral] of [[1], [1, true], [10]]) {
     const folder = mkdtempSync(join(tmpdir(), 'msogi-bench-'));
-    rows.push(await measure(meters, join(folder, 'year.db')).finally(() => rmSync(folder, { recursive: true })));
+    rows.push(
+      await measure(meters, hasNeutral, join(folder, 'year.db')).finally(() => rmSync(folder, { recursive: true })),
+    );
   }
   printTable(
     'History: three-phase meters. The times are for a week: the first answer, and the median of five more.',

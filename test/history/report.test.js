@@ -199,6 +199,24 @@ describe('a report’s page', () => {
     );
   });
 
+  it('gives every order of IEEE 519 its share and verdict, and lets quiet neighbours share a row', () => {
+    const page = pageOf(
+      windows(40, SLOT, (n) => ({ u: { levels: { 5: n < 10 ? 6 : 2, 7: 1, 30: 0.2 } } })),
+      { standard: 'IEEE 519' },
+    );
+    assert.deepEqual(
+      rowsUnder(page, 'Criteria of the voltage').map(([name, , , , ...rest]) => [name, ...rest].join()),
+      [
+        'THD,100 %,6.09 %,met',
+        'Orders 2–4,100 %,0.00 %,met',
+        'Order 5,75 %,6.00 %,NOT MET',
+        'Order 6,100 %,0.00 %,met',
+        'Order 7,100 %,1.00 %,met',
+        'Orders 8–50,100 %,0.20 %,met',
+      ],
+    );
+  });
+
   it('gives dates in the zone that it names, across a change to summer time', () => {
     const change = Date.UTC(2025, 2, 30, 1);
     const events = [change - 1000, change].map((time) => eventAt(time, 'dip', 20, 50));

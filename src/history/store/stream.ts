@@ -1,4 +1,5 @@
 /** All that the file holds of one stream, and how new records join it. */
+import { groupBy } from '../../core/groups';
 import { FREQUENCY_MEAN_MS } from '../../quality/limits/supply-checks';
 import { SLOT_MS } from '../../time/slot-clock';
 import { DAY_MS } from '../../time/timestamps';
@@ -15,18 +16,11 @@ import { Slots } from './slots';
 export type Entry = HistoryRecord | ShortValue;
 
 /** The items by the start of the step that they lie in. */
-export function grouped<Item>(
+export const byStep = <Item>(
   items: readonly Item[],
   stepMs: number,
   timeOf: (item: Item) => number,
-): Map<number, Item[]> {
-  const groups = new Map<number, Item[]>();
-  for (const item of items) {
-    const startMs = stepMs * Math.floor(timeOf(item) / stepMs);
-    if (!groups.get(startMs)?.push(item)) groups.set(startMs, [item]);
-  }
-  return groups;
-}
+): Map<number, Item[]> => groupBy(items, (item) => stepMs * Math.floor(timeOf(item) / stepMs));
 
 const middleOf = ({ startMs, untilMs }: Span): number => (startMs + untilMs) / 2;
 
@@ -60,18 +54,18 @@ export class StoredStream {
   /** Gives how many windows were ignored, because their time is already recorded. */
   add(entries: readonly Entry[], nowMs: number): number {
     const spans = entries.flatMap((entry) => (entry.kind === 'window' ? entry.span : []));
-    const frequencies = grouped(
+    const frequencies = byStep(
       entries.filter((entry) => entry.kind === 'frequency'),
       SLOT_MS,
       ({ timeMs }) => timeMs,
     );
-    const bySlot = grouped(spans, SLOT_MS, middleOf);
+    const bySlot = byStep(spans, SLOT_MS, middleOf);
     const kept = [...new Set([...bySlot.keys(), ...frequencies.keys()])].flatMap((startMs) =>
       this.extend(this.slots, startMs, bySlot.get(startMs) ?? [], nowMs, frequencies.get(startMs)),
     );
     const short = kept.filter(({ measuredMs }) => measuredMs <= 1.01 * MINUTE_MS);
-    for (const [startMs, own] of grouped(short, MINUTE_MS, middleOf)) this.extend(this.minutes, startMs, own, nowMs);
-    for (const [startMs, own] of grouped(
+    for (const [startMs, own] of byStep(short, MINUTE_MS, middleOf)) this.extend(this.minutes, startMs, own, nowMs);
+    for (const [startMs, own] of byStep(
       entries.filter((entry) => entry.kind === 'very-short'),
       DAY_MS,
       ({ timeMs }) => timeMs,

@@ -1,21 +1,16 @@
 /** A report's criteria as tables, with one column for each phase. */
-import { plural } from '../../core/text';
+import { groupBy } from '../../core/groups';
 import { significant } from '../../dsp/numbers';
 import { quantityName } from '../../quality/limits/names';
 import { capitalised, fixed } from '../../report/format';
 import type { Table } from '../../report/table';
 import { type Criterion, type CriterionStatus, statusOf } from './criterion';
 
-/** A longer table shows only its most critical rows. */
-const MAX_ROWS = { whole: 35, shortened: 8 };
+/** In a longer table, neighbouring orders share a row if they are alike, and below this share of their limit. */
+const MAX_PLAIN_ROWS = 35;
+const QUIET_SHARE = 0.1;
 
 export const VERDICTS: Record<CriterionStatus, string> = { met: 'met', 'not-met': 'NOT MET', incomplete: 'incomplete' };
-
-function groupedBy(criteria: readonly Criterion[], keyOf: (criterion: Criterion) => string): Criterion[][] {
-  const groups = new Map<string, Criterion[]>();
-  for (const criterion of criteria) groups.set(keyOf(criterion), [...(groups.get(keyOf(criterion)) ?? []), criterion]);
-  return [...groups.values()];
-}
 
 function limitText({ limit, lowerLimit, unit }: Criterion): string {
   const size =
@@ -31,25 +26,38 @@ function limitText({ limit, lowerLimit, unit }: Criterion): string {
 const shareText = (criterion: Criterion | undefined): string =>
   typeof criterion?.share === 'number' ? `${Math.floor(100 * criterion.share + 1e-9) / 100} %` : '–';
 
-const loadOf = (row: readonly Criterion[]): number => Math.max(...row.map(({ value, limit }) => (value ?? 0) / limit));
+/** One criterion for each phase, of one order or of several. */
+type Row = Criterion[];
+
+const isQuietOrder = (row: Row): boolean =>
+  row.every(({ quantity, value, limit }) => /^h\d/.test(quantity) && (value ?? 0) < QUIET_SHARE * limit);
+const verdictsOf = (row: Row): string => row.map(({ limit, share, status }) => [limit, share, status]).join();
+
+function withQuietOrdersJoined(rows: readonly Row[]): Row[] {
+  const joined: Row[] = [];
+  rows.forEach((row, i) => {
+    const isAlike = i > 0 && [row, rows[i - 1]].every(isQuietOrder) && verdictsOf(row) === verdictsOf(rows[i - 1]);
+    if (isAlike) joined[joined.length - 1].push(...row);
+    else joined.push([...row]);
+  });
+  return joined;
+}
+
+function nameOf(row: Row): string {
+  const [first, last] = [row[0].quantity, row[row.length - 1].quantity];
+  if (first !== last) return `Orders ${first.slice(1)}–${last.slice(1)}`;
+  return first === 'plt' ? 'Flicker Plt' : capitalised(quantityName(first));
+}
 
 function tableOf(title: string, criteria: readonly Criterion[]): Table {
   const channels = [...new Set(criteria.flatMap(({ channel }) => channel ?? []))];
-  const all = groupedBy(criteria, ({ quantity, required, values, limit, lowerLimit }) =>
-    [quantity, required, values, limit, lowerLimit].join(),
-  );
-  const critical = all.toSorted((a, b) => loadOf(b) - loadOf(a)).slice(0, MAX_ROWS.shortened);
-  const shown =
-    all.length <= MAX_ROWS.whole
-      ? all
-      : all.filter((row, i) => !i || critical.includes(row) || statusOf(row) === 'not-met');
-  const hidden = all.filter((row) => !shown.includes(row));
   const columns = channels.length ? channels : ['all'];
-  const rows = shown.map((row) => {
+  const all = [...groupBy(criteria, (own) => [own.quantity, own.required, limitText(own)].join()).values()];
+  const rows = (all.length <= MAX_PLAIN_ROWS ? all : withQuietOrdersJoined(all)).map((row) => {
     const [first] = row;
     const values = row.flatMap(({ value }) => value ?? []);
     return [
-      first.quantity === 'plt' ? 'Flicker Plt' : capitalised(quantityName(first.quantity)),
+      nameOf(row),
       first.values,
       limitText(first),
       `${first.required} %`,
@@ -58,14 +66,10 @@ function tableOf(title: string, criteria: readonly Criterion[]): Table {
       VERDICTS[statusOf(row)],
     ];
   });
-  const count = (status: CriterionStatus): number => hidden.filter((row) => statusOf(row) === status).length;
   return {
     title,
     head: ['Criterion', 'Values', 'Limit', 'Needed', ...columns.map((name) => `Kept: ${name}`), 'Reached', 'Verdict'],
     rows,
-    remark: hidden.length
-      ? `Of ${plural(hidden.length, 'other order')}, ${count('met')} met and ${count('incomplete')} incomplete.`
-      : undefined,
     isBad: (row) => row.at(-1) === VERDICTS['not-met'],
   };
 }
@@ -76,5 +80,5 @@ export function criteriaTables(criteria: readonly Criterion[], currents: readonl
     if (values === '3 s') return `${subject}: each day’s 99th percentile of the 3 s values`;
     return subject === 'Current' ? `Current: ${required} % of the 10-minute values` : 'Criteria of the voltage';
   };
-  return groupedBy(criteria, titleOf).map((group) => tableOf(titleOf(group[0]), group));
+  return Array.from(groupBy(criteria, titleOf), ([title, group]) => tableOf(title, group));
 }

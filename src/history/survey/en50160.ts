@@ -1,5 +1,6 @@
 /** The criteria of EN 50160, 2010 edition. Their figures come from instrument manuals, not from its own text. */
 import { parseUnit } from '../../circuit/units';
+import { groupBy } from '../../core/groups';
 import { pickSettings } from '../../core/settings';
 import { median } from '../../dsp/numbers';
 import { PST_PER_PLT, pltOf } from '../../quality/flicker/severity';
@@ -77,12 +78,11 @@ function frequencyCriteria({ frequencies, counts }: Period, bands: readonly Band
 /** Plt for each two hours from the period's start, from its twelve Pst. */
 function flickerCriterion({ fromMs, counts }: Period, channel: string, rows: readonly FlickerRow[]): Criterion {
   const all = Math.floor(counts.all / PST_PER_PLT);
-  const blocks = new Map<number, FlickerRow[]>();
-  for (const row of rows.filter((own) => own.channel === channel && Math.abs(own.durationMs - SLOT_MS) < 1000)) {
-    const block = Math.floor((row.startMs - fromMs + SLOT_MS / 2) / (PST_PER_PLT * SLOT_MS));
-    if (block < all) blocks.set(block, [...(blocks.get(block) ?? []), row]);
-  }
-  const whole = [...blocks.values()].filter(({ length }) => length === PST_PER_PLT);
+  const blocks = groupBy(
+    rows.filter((own) => own.channel === channel && Math.abs(own.durationMs - SLOT_MS) < 1000),
+    ({ startMs }) => Math.floor((startMs - fromMs + SLOT_MS / 2) / (PST_PER_PLT * SLOT_MS)),
+  );
+  const whole = [...blocks].flatMap(([index, block]) => (index < all && block.length === PST_PER_PLT ? [block] : []));
   const calm = whole.filter((block) => block.every(({ flagged }) => !flagged));
   const values = calm.map((block) => pltOf(block.map(({ pst }) => pst ?? NaN)));
   // A gap flags Pst too, but only an event excuses it.

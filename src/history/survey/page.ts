@@ -162,7 +162,7 @@ export function surveyPage(survey: Survey): string {
   const [voltages, currents] = [period.phases('voltage'), period.phases('current')];
   const [dips, swells, list] = eventTables(events, dates).map(htmlTable);
   const key = `"Kept" is the share of the values within the limit. "Reached" is the worst phase’s value at the needed share. A criterion is incomplete if under ${100 * MIN_COVERAGE} % of its values could be judged.`;
-  return page(`${report.standard}: ${name || 'unnamed stream'}`, [
+  return page(`${report.standard} report: ${name || 'unnamed stream'}`, [
     overview(survey, dates),
     criteriaTables(
       report.criteria,
