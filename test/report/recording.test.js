@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const { pickSettings } = require('../../dist/src/core/settings');
 const { analyseRecording } = require('../../dist/src/report/recording/analysis');
+const { NoteTally } = require('../../dist/src/report/recording/notes');
 const { recordingPage } = require('../../dist/src/report/recording/page');
 const { ANALYSIS_FIELDS } = require('../../dist/src/report/recording/settings');
 const { supplyCsv } = require('../support/analyse');
@@ -47,6 +48,15 @@ describe('a recording’s report', () => {
 
   it('says so where the sample rate cuts the THD short', async () => {
     assert.match((await report(voltageCsv((t) => mains(50 * t), 1000, 0.4))).page, /no order above 9/);
+  });
+
+  it('keeps a lasting remark whose list of channels changes, in its commonest form', () => {
+    const tally = new NoteTally();
+    const noteOn = (names) => `The power in ${names} flows backwards. Turn it round.`;
+    for (const names of ['"i1"', '"i2"', '"i3"', '"i1", "i2"', '"i1", "i3"', '"i2", "i3"', '"i1", "i2"'])
+      tally.addWindow({ note: noteOn(names), flagged: false });
+    tally.addWindow({ note: 'The peaks of "i1" are flat.', flagged: false });
+    assert.deepEqual(tally.notes, [noteOn('"i1", "i2"')]);
   });
 
   it('plots a harmonic that lasts as long as a dip, and the start of that long dip in close-up', async () => {

@@ -11,6 +11,8 @@ const MAX_DC_RATIO = { voltage: 0.1, other: 1 };
 const MAX_PASSIVE_ANGLE = 92;
 /** The degrees by which an ordinary load's current lags: its range, and what is assumed if no other phase shows it. */
 const LOAD_LAG = { from: -60, to: MAX_PASSIVE_ANGLE, usual: 20 };
+/** A current that is more degrees than this from an ordinary load's has its clamp reversed. */
+const MIN_REVERSED_ANGLE = 150;
 /** A current with less of the largest phase's fundamental is idle, and its angle says nothing. */
 const MIN_CURRENT_SHARE = 0.02;
 /** With a larger residual, in %, it is noise or an inrush. */
@@ -89,6 +91,18 @@ function invertedVoltage({ voltages }: Layout, channels: readonly ChannelMetrics
   return voltages.find((_, p) => isApart(p, p + 1, 60) && isApart(p, p + 2, 60) && isApart(p + 1, p + 2, 120));
 }
 
+type Pairs = readonly Record<'voltage' | 'current', string>[];
+
+const listIn = (pairs: Pairs, side: 'voltage' | 'current'): string => listOf(pairs.map((pair) => pair[side]));
+
+const reversedNote = (pairs: Pairs): string =>
+  `The power in ${listIn(pairs, 'current')} flows backwards, so ${pairs.length > 1 ? 'each' : 'its'} clamp is probably reversed. Turn it round, or make its scale negative. For a generator, turn on the setting generation.`;
+
+function mispairedNote(pairs: Pairs): string {
+  const [noun, verb, pronoun] = pairs.length > 1 ? ['currents', 'are', 'each'] : ['current', 'is', 'it'];
+  return `The ${noun} ${listIn(pairs, 'current')} ${verb} far out of phase with ${listIn(pairs, 'voltage')}, so ${pronoun} probably belongs to another voltage. Name the phases in order in the settings voltages and currents. If they are right, a clamp may be reversed.`;
+}
+
 function pairNotes({ names, phases, scales }: Layout, channels: readonly ChannelMetrics[]): string[] {
   const amperes = phases.map(({ current }) => channels[current].fundamental * scales[current]);
   const pairs = phases.flatMap(({ voltage, current }, p) => {
@@ -98,18 +112,19 @@ function pairNotes({ names, phases, scales }: Layout, channels: readonly Channel
       i === null ||
       amperes[p] < MIN_CURRENT_SHARE * Math.max(...amperes) ||
       (channels[current].residual ?? 0) > MAX_RESIDUAL;
-    return isIdle ? [] : { voltage: quote(names[voltage]), current: quote(names[current]), lag: degreesBetween(u, i) };
+    return isIdle ? [] : { voltage: names[voltage], current: names[current], lag: degreesBetween(u, i) };
   });
   if (pairs.every(({ lag }) => Math.abs(lag) <= MAX_PASSIVE_ANGLE)) return [];
   const isLoad = (lag: number): boolean => lag >= LOAD_LAG.from && lag <= LOAD_LAG.to;
   const ordinary = pairs.map(({ lag }) => lag).filter(isLoad);
   const expected = ordinary.length ? median(ordinary) : LOAD_LAG.usual;
-  return pairs.flatMap(({ voltage, current, lag }) => {
-    if (isLoad(lag)) return [];
-    return Math.abs(degreesBetween(lag, expected)) > 150
-      ? `The power in ${current} flows backwards, so its clamp is probably reversed. Turn it round, or make its scale negative. For a generator, turn on the setting generation.`
-      : `The current ${current} is far out of phase with ${voltage}, so it probably belongs to another voltage. Name the phases in order in the settings voltages and currents. If they are right, its clamp may be reversed.`;
-  });
+  const odd = pairs.filter(({ lag }) => !isLoad(lag));
+  const reversed = odd.filter(({ lag }) => Math.abs(degreesBetween(lag, expected)) > MIN_REVERSED_ANGLE);
+  const mispaired = odd.filter((pair) => !reversed.includes(pair));
+  return [
+    ...(reversed.length ? [reversedNote(reversed)] : []),
+    ...(mispaired.length ? [mispairedNote(mispaired)] : []),
+  ];
 }
 
 /** Checks the windows of one unbroken run of samples. */

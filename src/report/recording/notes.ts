@@ -1,19 +1,42 @@
 /** Collects what the reader and the windows have to say, once each. */
+import { sum } from '../../dsp/numbers';
 import type { Metrics } from '../../quality/metrics/metrics';
 
 const MAX_NOTES = 50;
-/** A remark on the wiring that fewer of the windows make comes from a transient. */
+/** The share of the windows that must make a remark. A rarer one comes from a transient. */
 const MIN_SHARE = 0.3;
+
+interface Remark {
+  readonly sentence: string;
+  readonly topic: string;
+  count: number;
+}
+
+/** A sentence's words before its first quoted name, in the singular. They stay the same whichever channels it names. */
+const topicOf = (sentence: string): string => sentence.replace(/s? ".*/s, '');
+
+/** One topic's sentences that came `least` times. If only all together did, the commonest stands for them. */
+function usualSentences(remarks: readonly Remark[], least: number): string[] {
+  if (sum(remarks.map(({ count }) => count)) < least) return [];
+  const commonest = remarks.reduce((a, b) => (b.count > a.count ? b : a));
+  return remarks.filter((remark) => remark === commonest || remark.count >= least).map(({ sentence }) => sentence);
+}
 
 export class NoteTally {
   private readonly warnings = new Set<string>();
   /** By their text with the numbers taken out, since a note's figures change from window to window. */
-  private readonly remarks = new Map<string, { sentence: string; count: number }>();
+  private readonly remarks = new Map<string, Remark>();
   private readonly windows = { good: 0, flagged: 0 };
 
   get notes(): string[] {
     const least = MIN_SHARE * (this.windows.good || this.windows.flagged);
-    const usual = [...this.remarks.values()].filter(({ count }) => count >= least).map(({ sentence }) => sentence);
+    const remarks = [...this.remarks.values()];
+    const usual = [...new Set(remarks.map(({ topic }) => topic))].flatMap((topic) =>
+      usualSentences(
+        remarks.filter((remark) => remark.topic === topic),
+        least,
+      ),
+    );
     return [...this.warnings, ...(usual.length ? [usual.join(' ')] : [])];
   }
 
@@ -27,7 +50,7 @@ export class NoteTally {
       const key = sentence.replace(/(?<= )-?[\d.]+/g, '');
       const remark = this.remarks.get(key);
       if (remark) remark.count++;
-      else if (this.remarks.size < MAX_NOTES) this.remarks.set(key, { sentence, count: 1 });
+      else if (this.remarks.size < MAX_NOTES) this.remarks.set(key, { sentence, topic: topicOf(sentence), count: 1 });
     }
   }
 }

@@ -5,7 +5,7 @@ const CAUSES = {
   bias: /DC part in (.*?), probably a converter's bias.*?offset to auto/g,
   clipped: /peaks of (.*?) are flat/g,
   reversed: /power in (.*?) flows backwards.*?scale negative/g,
-  mispaired: /current (\S*) is far out of phase.*?settings voltages and currents/g,
+  mispaired: /The currents? (.*?) (?:is|are) far out of phase.*?settings voltages and currents/g,
   inverted: /voltage (\S*) lies midway/g,
   swapped: /()voltages turn backwards.*?setting voltages/g,
 };
@@ -38,8 +38,9 @@ describe('the wiring check', () => {
     'a clipped current': [onePhase((c) => Math.max(-12, Math.min(12, sine(10, c)))), ['clipped i']],
     'a reversed clamp': [onePhase(lagging(180 + 25)), ['reversed i']],
     'one reversed clamp on an idling motor': [grid(invertingSecond(lagging(80))), ['reversed i2']],
+    'three reversed clamps at once': [grid(lagging(180 + 25)), ['reversed i1, i2, i3']],
     'a clamp on the next phase': [onePhase(lagging(120 + 10)), ['mispaired i']],
-    'two clamps swapped': [grid(swapping(lagging(35))), ['mispaired i2', 'mispaired i3']],
+    'two clamps swapped': [grid(swapping(lagging(35))), ['mispaired i2, i3']],
     'two phases swapped with their clamps': [grid(swapping(lagging(20)), swapping(mains)), ['swapped']],
     'one inverted voltage': [grid(lagging(20), invertingSecond(mains)), ['inverted u2']],
   };
