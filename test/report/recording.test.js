@@ -50,6 +50,16 @@ describe('a recording’s report', () => {
     assert.match((await report(voltageCsv((t) => mains(50 * t), 1000, 0.4))).page, /no order above 9/);
   });
 
+  it('counts a dip during which the analysis is stopped', async () => {
+    const stop = new AbortController();
+    const { summary } = await analyseRecording(
+      Buffer.from(voltageCsv((t) => sine(t < 0.8 ? 230 : 115, 50 * t), 3200, 2)),
+      pickSettings(ANALYSIS_FIELDS, {}),
+      { signal: stop.signal, onWindow: ({ time }) => time > 1000 && stop.abort() },
+    );
+    assert.deepEqual([summary.error, summary.events.length, summary.eventCount], ['The analysis was stopped.', 1, 1]);
+  });
+
   it('keeps a lasting remark whose list of channels changes, in its commonest form', () => {
     const tally = new NoteTally();
     const noteOn = (names) => `The power in ${names} flows backwards. Turn it round.`;

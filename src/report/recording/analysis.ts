@@ -103,7 +103,7 @@ class Analyst {
 
   /** Nothing if no window was measured. */
   finish(error: string | undefined): Analysis | undefined {
-    const { opening, totals, windows, eventCount } = this;
+    const { opening, totals, windows } = this;
     for (const metrics of this.aggregator.flush()) this.addWindow(metrics);
     for (const event of this.detector?.flush().ended ?? []) this.addEvent(event);
     this.flicker.push(...(this.flickermeter?.flush() ?? []));
@@ -122,7 +122,7 @@ class Analyst {
       ...(this.energy && { energy: this.energy }),
       limits,
       flicker: this.flicker.filter(({ channels }) => Object.values(channels).some(({ pst }) => pst !== null)),
-      eventCount,
+      eventCount: this.eventCount,
       events: this.events.map(({ event }) => event),
       notes: this.notes.notes,
       ...(error && { error }),
