@@ -48,6 +48,16 @@ describe('COMTRADE', () => {
     assert.deepEqual([sampleRate, blocks.length], [2000, 1]);
   });
 
+  it('finds no gap where the timestamps of a wandering rate wrap', async () => {
+    const microsecondsOf = (k) => Math.round(1e6 * (k / 2400 + 0.001 * Math.sin(k / 1000)));
+    const { blocks } = await read(Array(9000).fill([0, 0]), {
+      type: 'BINARY',
+      rates: '0\n0,9000',
+      stamp: (k) => (2 ** 32 - microsecondsOf(8500) + microsecondsOf(k)) % 2 ** 32,
+    });
+    assert.ok(!blocks.some(({ gap }) => gap));
+  });
+
   it('moves nearly equal rates, stated or stamped, onto one even grid', async () => {
     const timeOf = (k) => (k < 500 ? k / 2400 : 499 / 2400 + (k - 499) / 2412);
     const rows = Array.from({ length: 1000 }, (_, k) => [1000 * Math.sin(TAU * 50 * timeOf(k)), 0]);

@@ -127,12 +127,14 @@ export function timelineByTimestamps(unitMs: number, columns: readonly Column[],
       if (Number.isNaN(timestamp))
         throw new Error(`The file states no sample rate, and sample ${number} has no timestamp. Set sampleRate.`);
       if (Number.isNaN(first)) first = timestamp;
-      if (current && rate && !isNear((timestamp - previous) * unitMs, 1000 / rate)) {
+      const hasWrapped = timestamp < previous - TIMESTAMP_WRAP / 2;
+      const stepMs = (timestamp - previous + (hasWrapped ? TIMESTAMP_WRAP : 0)) * unitMs;
+      if (current && rate && !isNear(stepMs, 1000 / rate)) {
         [finished, rate] = [current.take(true), undefined];
         current = new EvenRows(undefined, true, columns, context);
         current.rows.markGap();
       }
-      if (timestamp < previous - TIMESTAMP_WRAP / 2) wraps++;
+      if (hasWrapped) wraps++;
       previous = timestamp;
       const timeMs = (timestamp + wraps * TIMESTAMP_WRAP - first) * unitMs;
       if (current) current.add(number, timeMs, values);
