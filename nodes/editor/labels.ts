@@ -1,5 +1,6 @@
 /** Default labels, which describe the settings of a node that has no name. */
 import { shorten } from '../../src/core/text';
+import { HOUR_MS, MINUTE_MS } from '../../src/time/timestamps';
 import { NODE_FIELDS, type NodeName } from '../shared/fields';
 import { type Values, isEmpty } from './dialog';
 
@@ -11,8 +12,8 @@ const joined = (...parts: (string | false)[]): string => parts.filter(Boolean).j
 function interval(ms: string): string {
   const [size, unit] = (
     [
-      [3_600_000, 'h'],
-      [60_000, 'min'],
+      [HOUR_MS, 'h'],
+      [MINUTE_MS, 'min'],
       [1000, 's'],
     ] as const
   ).find(([length]) => Number(ms) % length === 0) ?? [1, 'ms'];

@@ -3,6 +3,7 @@ import { listOf, quote } from '../core/text';
 import { significant, sum } from '../dsp/numbers';
 import { ENERGY_REGISTERS } from '../quality/metrics/energy';
 import { SLOT_MS } from '../time/slot-clock';
+import { MINUTE_MS } from '../time/timestamps';
 import {
   CHANNEL_QUANTITIES,
   FIRST_ORDER,
@@ -15,7 +16,6 @@ import {
 import type { Query } from './query';
 import type { ChannelSpan, Range, Span } from './span';
 import { joinSpans } from './span-totals';
-import { MINUTE_MS } from './store/schema';
 import type { Slot, Wanted } from './store/slots';
 import { type StoredStream, byStep } from './store/stream';
 

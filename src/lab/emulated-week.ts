@@ -13,13 +13,12 @@ import type { Flicker } from '../quality/flicker/flicker';
 import { Aggregator } from '../quality/metrics/aggregator';
 import type { Metrics } from '../quality/metrics/metrics';
 import { SLOT_MS } from '../time/slot-clock';
-import { DAY_MS } from '../time/timestamps';
+import { DAY_MS, HOUR_MS } from '../time/timestamps';
 
 /** Its name says what it is, wherever it is shown. */
 export const EMULATED_WEEK = 'emulated week (not measured)';
 
 const LOAD_LEVELS = 16;
-const HOUR_MS = 3_600_000;
 const GRID = { preset: 'drive', phases: '3', sampleRate: 6400, noise: 0.05 } as const;
 /** By the hours before the week's end. */
 const DISTURBANCES: Record<number, NonNullable<GridChange['sag']>> = {

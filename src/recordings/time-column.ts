@@ -1,7 +1,7 @@
 /** Finds, among columns of numbers, those that hold times or row numbers. */
 import { roleOf } from '../circuit/roles';
 import { quote } from '../core/text';
-import { MS_PER_UNIT, epochUnitMs } from '../time/timestamps';
+import { HOUR_MS, MINUTE_MS, MS_PER_UNIT, epochUnitMs } from '../time/timestamps';
 import type { Column } from './channels';
 import type { ReadContext } from './source';
 
@@ -12,8 +12,8 @@ const INDEX_NAME =
 const TIME_UNIT = /^(?:(m|milli)|([µμu]|micro)|(n|nano))?s(?:ec(?:ond)?s?)?$/i;
 /** "min" and "h" count only in a column that is known to hold times, since "U (min)" is a minimum. */
 const LONG_UNITS: readonly [RegExp, number][] = [
-  [/^min(ute)?s?$/i, 60_000],
-  [/^h(ou)?r?s?$/i, 3_600_000],
+  [/^min(ute)?s?$/i, MINUTE_MS],
+  [/^h(ou)?r?s?$/i, HOUR_MS],
 ];
 /** The step from which a time column with no unit is not read as seconds. 100 S/s or less is too slow for a waveform. */
 const MAX_PLAIN_STEP = 0.01;

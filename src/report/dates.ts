@@ -1,9 +1,8 @@
 /** Dates in a named time zone, the same in every language. */
 import { quote } from '../core/text';
-import { DAY_MS } from '../time/timestamps';
+import { DAY_MS, HOUR_MS } from '../time/timestamps';
 import type { LinePlot } from './charts';
 
-const HOUR_MS = 3_600_000;
 const TICK_STEPS_MS = [1 / 6, 0.5, 1, 2, 3, 6, 12, 24, 48, 168, 336, 720, 1440, 4380, 8760].map(
   (hours) => hours * HOUR_MS,
 );

@@ -2,6 +2,7 @@
 import { orderName } from '../core/orders';
 import type { VoltageEvent } from '../quality/event';
 import type { Energy } from '../quality/metrics/energy';
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../time/timestamps';
 
 const NONE = '–';
 const PREFIXES = ['', 'k', 'M', 'G'];
@@ -28,9 +29,9 @@ export function prefixed(value: number, unit: string, scale = value): string {
 
 export function span(ms: number): string {
   if (ms < 999.5) return fixed(ms, 0, 'ms');
-  if (ms < 120_000) return fixed(ms / 1000, 2, 's');
-  if (ms < 7_200_000) return fixed(ms / 60_000, 1, 'min');
-  return ms < 172_800_000 ? fixed(ms / 3_600_000, 1, 'h') : fixed(ms / 86_400_000, 1, 'days');
+  if (ms < 2 * MINUTE_MS) return fixed(ms / 1000, 2, 's');
+  if (ms < 2 * HOUR_MS) return fixed(ms / MINUTE_MS, 1, 'min');
+  return ms < 2 * DAY_MS ? fixed(ms / HOUR_MS, 1, 'h') : fixed(ms / DAY_MS, 1, 'days');
 }
 
 export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);

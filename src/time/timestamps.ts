@@ -22,6 +22,8 @@ const withNumericMonth = (text: string): string =>
     return `${fullYear}-${MONTHS.indexOf((month ?? leading ?? '').toLowerCase()) + 1}-${day}`;
   });
 
+export const MINUTE_MS = 60_000;
+export const HOUR_MS = 3_600_000;
 export const DAY_MS = 86_400_000;
 /** Milliseconds in each unit that timestamps come in. */
 export const MS_PER_UNIT = { s: 1e3, ms: 1, us: 1e-3, ns: 1e-6 };
@@ -63,7 +65,7 @@ export function parseClock(text: string): number {
 
 /** How far a time zone is ahead of UTC, from its parts as written. */
 export const zoneOffsetMs = (sign = '', hours = '0', minutes = '0'): number =>
-  (sign === '-' ? -60_000 : 60_000) * (60 * Number(hours) + Number(minutes));
+  (sign === '-' ? -MINUTE_MS : MINUTE_MS) * (60 * Number(hours) + Number(minutes));
 
 /** Milliseconds since the epoch, or NaN. Unlike `Date.parse`, it keeps fractions of a millisecond. */
 export function parseDateTime(text: string, monthFirst = false): number {

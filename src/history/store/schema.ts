@@ -1,11 +1,10 @@
 /** The stored form, which docs/history-file.md describes. A change needs a new version and a migration. */
 import { SLOT_MS } from '../../time/slot-clock';
+import { MINUTE_MS } from '../../time/timestamps';
 
 export const SCHEMA_VERSION = 1;
 /** "mSOG" in ASCII. */
 export const APPLICATION_ID = 0x6d534f47;
-/** The finer of the two steps. */
-export const MINUTE_MS = 60_000;
 
 /** Minutes have tables of their own. Among the slots, their deletion would leave every page a third empty. */
 export const STEPS = {

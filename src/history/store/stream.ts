@@ -2,7 +2,7 @@
 import { groupBy } from '../../core/groups';
 import { FREQUENCY_MEAN_MS } from '../../quality/limits/supply-checks';
 import { SLOT_MS } from '../../time/slot-clock';
-import { DAY_MS } from '../../time/timestamps';
+import { DAY_MS, MINUTE_MS } from '../../time/timestamps';
 import type { HistoryRecord } from '../records';
 import type { ShortValue } from '../short-values';
 import type { Span } from '../span';
@@ -10,7 +10,7 @@ import { joinSpans } from '../span-totals';
 import type { Database } from './database';
 import { Days } from './days';
 import { NewsTables } from './news';
-import { MINUTE_MS, STEPS } from './schema';
+import { STEPS } from './schema';
 import { Slots } from './slots';
 
 export type Entry = HistoryRecord | ShortValue;

@@ -1,10 +1,10 @@
 /** The time picker. A period is either the last so many hours, or fixed. */
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import { HOUR_MS, MINUTE_MS } from '../../time/timestamps';
 import { DATES } from './parts';
 import { type Choices, choose } from './place';
 
-const [MINUTE_MS, HOUR_MS] = [60_000, 3_600_000];
 const MIN_PERIOD_MS = 5 * MINUTE_MS;
 const PRESETS = [
   [1, 'Last hour'],
