@@ -1,3 +1,5 @@
+import { clamp } from '../../src/dsp/numbers';
+
 const [WIDTH, HEIGHT] = [440, 110];
 const MARGIN = { left: 44, right: 8, top: 6, bottom: 16 };
 
@@ -21,7 +23,7 @@ export function plot({ points, yRange: [low, high], levels, description }: Plot)
   const endMs = points[points.length - 1][0];
   const xOf = (x: number): number => MARGIN.left + ((WIDTH - MARGIN.left - MARGIN.right) * x) / (endMs || 1);
   const yOf = (y: number): number =>
-    MARGIN.top + (HEIGHT - MARGIN.top - MARGIN.bottom) * Math.min(1, Math.max(0, (high - y) / (high - low || 1)));
+    MARGIN.top + (HEIGHT - MARGIN.top - MARGIN.bottom) * clamp((high - y) / (high - low || 1), 0, 1);
   const root = svg('svg', {
     viewBox: `0 0 ${WIDTH} ${HEIGHT}`,
     class: 'msogi-plot',

@@ -5,7 +5,7 @@ import { messageOf } from '../core/text';
 
 export const EXIT_CODES = { refused: 1, partial: 2 };
 
-export function helpText(usage: string, fields: Fields): string {
+function helpText(usage: string, fields: Fields): string {
   const lines = Object.entries(fields).map(([name, { kind, hint, unit, choices, empty, default: fallback }]) => {
     const value = kind === 'flag' ? '' : ` <${unit ?? kind}>`;
     const options = choices ? ` One of ${Object.keys(choices).join(', ')}.` : '';

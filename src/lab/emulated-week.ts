@@ -16,7 +16,7 @@ import { SLOT_MS } from '../time/slot-clock';
 import { DAY_MS, HOUR_MS } from '../time/timestamps';
 
 /** Its name says what it is, wherever it is shown. */
-export const EMULATED_WEEK = 'emulated week (not measured)';
+const EMULATED_WEEK = 'emulated week (not measured)';
 
 const LOAD_LEVELS = 16;
 const GRID = { preset: 'drive', phases: '3', sampleRate: 6400, noise: 0.05 } as const;

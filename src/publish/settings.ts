@@ -1,5 +1,6 @@
 import { type Settings, choice, flag, number, text } from '../core/settings';
 import { quote } from '../core/text';
+import { ENERGY_REGISTERS } from '../quality/metrics/energy';
 import type { SinkSettings } from './sinks/sink';
 import { SINKS, type SinkName } from './sinks/table';
 
@@ -20,10 +21,7 @@ const QUANTITIES = [
   'reactive',
   'apparent',
   'powerFactor',
-  'imported',
-  'exported',
-  'reactiveImported',
-  'reactiveExported',
+  ...ENERGY_REGISTERS,
   'pst',
   'plt',
   'pinst',

@@ -1,6 +1,7 @@
 /** Finds, among columns of numbers, those that hold times or row numbers. */
 import { roleOf } from '../circuit/roles';
 import { quote } from '../core/text';
+import { significant } from '../dsp/numbers';
 import { HOUR_MS, MINUTE_MS, MS_PER_UNIT, epochUnitMs } from '../time/timestamps';
 import type { Column } from './channels';
 import type { ReadContext } from './source';
@@ -85,7 +86,7 @@ export function timeUnitMs({ name, unit, head }: NumberColumn): number | undefin
 }
 
 export const rateFromStep = (stepSeconds: number | undefined): number | undefined =>
-  stepSeconds ? Number((1 / stepSeconds).toPrecision(12)) : undefined;
+  stepSeconds ? significant(1 / stepSeconds, 12) : undefined;
 
 /** The error for a file whose times are missing or have no clear unit. */
 export const noClock = (timeName: string | undefined): Error =>

@@ -1,10 +1,9 @@
 /** WAV and RF64: PCM of 8 to 32 bits and float, scaled to ±1. */
-import type { TimedWaveform } from '../core/messages';
 import { SAMPLE_TYPES, type SampleType, numberedNames, readChannel } from '../core/sample-types';
 import { MAX_SAMPLE_MAGNITUDE } from '../core/size-limits';
 import { byName } from '../core/text';
 import { chooseChannels } from './channels';
-import type { Reader } from './reader';
+import type { Chunks, Reader } from './reader';
 import { type ReadContext, type Source, readRecords } from './source';
 
 const [PCM, FLOAT, EXTENSIBLE] = [1, 3, 0xfffe];
@@ -70,7 +69,7 @@ async function findData(source: Source): Promise<Format & { start: number; end: 
   throw new Error(`The WAV file has no ${format ? 'data' : 'format'} chunk. It is damaged or cut short.`);
 }
 
-async function* readWav(source: Source, context: ReadContext): AsyncGenerator<TimedWaveform> {
+async function* readWav(source: Source, context: ReadContext): Chunks {
   const { type, channelCount, sampleRate: stated, start, end } = await findData(source);
   const sampleRate = context.sampleRate ?? stated;
   const all = numberedNames(channelCount);

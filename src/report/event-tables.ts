@@ -3,7 +3,7 @@ import { plural } from '../core/text';
 import type { VoltageEvent } from '../quality/event';
 import type { Dates } from './dates';
 import { eventLevel, eventName, eventSpan } from './format';
-import { isOutsideItic, isSupplyEvent } from './itic';
+import { isOutsideItic, isSupplyEvent, secondsOf } from './itic';
 import type { Table } from './table';
 
 const MAX_LISTED = 100;
@@ -19,9 +19,9 @@ function countTable(
   labels: readonly string[],
 ): Table {
   const counts = rows.map(() => columns.map(() => 0));
-  for (const { percent, duration, dip } of events) {
-    const row = rows.findIndex((lowest) => Math.max(0, percent) >= lowest);
-    counts[row][columns.findIndex((seconds) => (dip?.duration ?? duration ?? 0) <= 1000 * seconds)]++;
+  for (const event of events) {
+    const row = rows.findIndex((lowest) => Math.max(0, event.percent) >= lowest);
+    counts[row][columns.findIndex((seconds) => secondsOf(event) <= seconds)]++;
   }
   return {
     title,

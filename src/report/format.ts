@@ -1,5 +1,6 @@
 /** Numbers, durations and names as a reader wants them. */
 import { orderName } from '../core/orders';
+import { clamp, significant } from '../dsp/numbers';
 import type { VoltageEvent } from '../quality/event';
 import type { Energy } from '../quality/metrics/energy';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../time/timestamps';
@@ -14,17 +15,13 @@ export const fixed = (value: number | null | undefined, decimals: number, unit =
 
 /** Four significant digits, and no exponent. */
 export const measured = (value: number | null | undefined, unit = ''): string =>
-  fixed(
-    value,
-    value ? Math.min(7, Math.max(0, 3 - Math.floor(Math.log10(Math.abs(Number(value.toPrecision(4))))))) : 0,
-    unit,
-  );
+  fixed(value, value ? clamp(3 - Math.floor(Math.log10(Math.abs(significant(value, 4)))), 0, 7) : 0, unit);
 
 /** As in "2.300 kW". The prefix and the decimals are those of `scale`, so that a small part of it shows no noise. */
 export function prefixed(value: number, unit: string, scale = value): string {
   const decade = Math.floor(Math.log10(Math.abs(scale) || 1000));
-  const step = scale ? Math.min(PREFIXES.length - 1, Math.max(0, Math.floor(decade / 3))) : 0;
-  return fixed(value / 1000 ** step, Math.min(4, Math.max(0, 3 - decade + 3 * step)), PREFIXES[step] + unit);
+  const step = scale ? clamp(Math.floor(decade / 3), 0, PREFIXES.length - 1) : 0;
+  return fixed(value / 1000 ** step, clamp(3 - decade + 3 * step, 0, 4), PREFIXES[step] + unit);
 }
 
 export function span(ms: number): string {

@@ -28,8 +28,8 @@ const UPPER = [
 export const isSupplyEvent = ({ type, duration }: VoltageEvent): boolean =>
   duration !== null && ['dip', 'swell', 'interruption'].includes(type);
 
-/** An interruption counts with the dip around it. */
-const secondsOf = ({ duration, dip }: VoltageEvent): number => (dip?.duration ?? duration ?? 0) / 1000;
+/** An event's duration. An interruption counts with the dip around it. */
+export const secondsOf = ({ duration, dip }: VoltageEvent): number => (dip?.duration ?? duration ?? 0) / 1000;
 
 export function isOutsideItic(event: VoltageEvent): boolean {
   const levelOf = (curve: number[][]): number =>

@@ -1,7 +1,9 @@
 /** Payloads for Dashboard's ui-chart, ui-table and ui-template, from metrics. */
 import { orderName } from '../../core/orders';
 import { isRecord } from '../../core/text';
+import { significant } from '../../dsp/numbers';
 import type { LimitCheck } from '../../quality/limits/checks';
+import type { ChannelMetrics } from '../../quality/metrics/metrics';
 import {
   CHART_INTERVAL_MS,
   type Result,
@@ -21,7 +23,7 @@ function rowsOf(
   result: Result,
   channel: string,
   highestOrder: number,
-): { harmonic: Result['channels'][string]['harmonics'][number]; check?: LimitCheck }[] {
+): { harmonic: ChannelMetrics['harmonics'][number]; check?: LimitCheck }[] {
   const checks = checksOf(result, channel);
   return result.channels[channel].harmonics
     .filter(({ order }) => order <= highestOrder)
@@ -49,7 +51,7 @@ function spectrum(result: Result, channel: string, highestOrder: number): object
       ? [
           {
             order: orderName(order),
-            percent: Number((check.limit * toPercent).toPrecision(4)),
+            percent: significant(check.limit * toPercent, 4),
             series: result.limits?.table,
           },
         ]
@@ -63,10 +65,10 @@ function table(result: Result, channel: string, highestOrder: number): object[] 
     value === null || value === undefined ? null : Number(value.toFixed(decimals));
   return rowsOf(result, channel, highestOrder).map(({ harmonic: { order, rms, percent, angle, subgroup }, check }) => ({
     order: Number(orderName(order)),
-    rms: Number(rms.toPrecision(4)),
+    rms: significant(rms, 4),
     percent: short(percent, 2),
     angle: short(angle, 0),
-    ...(subgroup !== undefined && { subgroup: Number(subgroup.toPrecision(4)) }),
+    ...(subgroup !== undefined && { subgroup: significant(subgroup, 4) }),
     ...(result.limits && { limit: short(check?.limit, 2), status: check?.status ?? '' }),
     ...(result.flagged && { status: 'flagged' }),
   }));

@@ -1,20 +1,12 @@
 /** Flat rows for a spreadsheet. Every row has the same columns, whatever its channel has. */
 import { type Cell, asSpreadsheetText } from '../../core/spreadsheet';
+import { ENERGY_REGISTERS } from '../../quality/metrics/energy';
 import type { News } from '../../quality/news';
 import { type Result, type Sink, type SinkSettings, metricsSink, nameOf, rounded } from './sink';
 import { type Values, channelValues, energyValues, eventValues, flickerValues, powerValues } from './values';
 
 const CHANNEL_COLUMNS = ['rms', 'fundamental', 'thd', 'thds'];
-const POWER_COLUMNS = [
-  'active',
-  'reactive',
-  'apparent',
-  'powerFactor',
-  'imported',
-  'exported',
-  'reactiveImported',
-  'reactiveExported',
-];
+const POWER_COLUMNS = ['active', 'reactive', 'apparent', 'powerFactor', ...ENERGY_REGISTERS];
 
 const rowHead = (timeMs: number, stream: string, channel: string) => ({
   time: new Date(Math.round(timeMs)).toISOString(),

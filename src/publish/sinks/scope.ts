@@ -4,7 +4,7 @@ import { byName, own } from '../../core/text';
 import { checkEstimate, checkWaveform, kindOf } from '../../core/validate';
 import { TAU } from '../../dsp/complex';
 import { sum } from '../../dsp/numbers';
-import { CHART_INTERVAL_MS, type Sink, rounded } from './sink';
+import { CHART_INTERVAL_MS, type ChartPoint, type Sink, rounded } from './sink';
 
 const CYCLES_SHOWN = 2;
 /** The most points in each of the two curves. A chart slows down with more. */
@@ -57,13 +57,13 @@ export class Scope {
     return { stepMs: (1000 * step) / sampleRate, startMs: endMs - (1000 * (length - from)) / sampleRate, channels };
   }
 
-  /** The chart's points: time `t` in ms, value `v` and series `s`. */
-  points(channel: string): { t: number; v: number; s: string }[] {
+  /** The channel's samples, and its estimate if there is one. */
+  points(channel: string): ChartPoint[] {
     const { frame } = this;
     const { orders = [] } = this.blocks[this.blocks.length - 1];
     const { stepMs, startMs, channels } = this.traces([channel]);
     const samples = channels[channel];
-    const curve = (values: number[], s: string): { t: number; v: number; s: string }[] =>
+    const curve = (values: number[], s: string): ChartPoint[] =>
       values.map((v, k) => ({ t: rounded(k * stepMs), v: rounded(v), s }));
     if (!frame) return curve(samples, channel);
     const shown = {

@@ -1,7 +1,7 @@
 import type { Estimate } from '../../core/messages';
 import { sameOrder } from '../../core/orders';
 import { checkEstimate } from '../../core/validate';
-import { type Sink, nameOf, rounded } from './sink';
+import { type ChartPoint, type Sink, nameOf, rounded } from './sink';
 
 /** The time shown before and after a disturbance. The paper's steps are 200 ms apart. */
 const BEFORE_MS = 20;
@@ -21,12 +21,7 @@ class SettlingView {
   private triggerMs?: number;
 
   /** Takes one stream's estimate. Returns the chart's points once every stream is `AFTER_MS` past a disturbance. */
-  push(
-    stream: string,
-    { frames, orders, time }: Estimate,
-    channel: string,
-    order: number,
-  ): { t: number; v: number; s: string }[] | undefined {
+  push(stream: string, { frames, orders, time }: Estimate, channel: string, order: number): ChartPoint[] | undefined {
     for (const [name, { points }] of this.traces)
       if (Math.abs(time - (points.at(-1)?.timeMs ?? time)) > KEPT_MS) this.traces.delete(name);
     if (!this.traces.has(stream) && this.traces.size >= MAX_TRACES) return undefined;
@@ -45,7 +40,7 @@ class SettlingView {
     return this.picture();
   }
 
-  private picture(): { t: number; v: number; s: string }[] | undefined {
+  private picture(): ChartPoint[] | undefined {
     const { triggerMs, traces } = this;
     if (
       triggerMs === undefined ||

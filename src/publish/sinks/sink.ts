@@ -1,4 +1,5 @@
 /** What the sinks share. */
+import { significant } from '../../dsp/numbers';
 import type { Flicker } from '../../quality/flicker/flicker';
 import type { LimitReport } from '../../quality/limits/monitor';
 import { type Metrics, checkMetrics } from '../../quality/metrics/metrics';
@@ -10,6 +11,13 @@ export interface SinkMessage {
   payload: unknown;
   qos?: 0 | 1;
   retain?: boolean;
+}
+
+/** A point of a line chart: time `t` in ms, value `v` and series `s`. */
+export interface ChartPoint {
+  t: number;
+  v: number;
+  s: string;
 }
 
 export type Result = Metrics & Partial<Pick<LimitReport, 'limits'>>;
@@ -94,7 +102,7 @@ export function metricsSink(shape: (result: Result, context: SinkContext) => Sin
 export function rounded(value: number): number;
 export function rounded(value: number | null | undefined): number | null;
 export function rounded(value: number | null | undefined): number | null {
-  return value === null || value === undefined ? null : Number(value.toPrecision(6));
+  return value === null || value === undefined ? null : significant(value, 6);
 }
 
 /** Writes each character that `special` matches as %XX, so that different names stay different. */

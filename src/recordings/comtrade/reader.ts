@@ -2,8 +2,8 @@
 import { looksBinary, unicodeEncodingOf } from '../../core/encoding';
 import type { TimedWaveform } from '../../core/messages';
 import { chooseChannels } from '../channels';
-import type { Reader } from '../reader';
-import { HEAD_BYTES, type ReadContext, type Source, encodingOf, warnOfGuess, LINE_END } from '../source';
+import type { Chunks, Reader } from '../reader';
+import { HEAD_BYTES, LINE_END, type ReadContext, type Source, encodingOf, warnOfGuess } from '../source';
 import { COUNTS_LINE, type ComtradeConfig, parseComtradeConfig } from './config';
 import { type DataPart, readData } from './data';
 import { magnitudeFilter, timelineByRates, timelineByTimestamps } from './timeline';
@@ -34,7 +34,7 @@ async function* readBlocks(
   data: DataPart,
   chosen: readonly number[],
   context: ReadContext,
-): AsyncGenerator<TimedWaveform> {
+): Chunks {
   const columns = chosen.map((i) => config.analog[i]);
   const sections = context.sampleRate ? [{ sampleRate: context.sampleRate, lastSample: Infinity }] : config.sections;
   const timeline = sections.length
@@ -83,11 +83,7 @@ async function* readBlocks(
 }
 
 /** Reads a recording's blocks. Without a `dataSource`, `configSource` is a .cff that holds both parts. */
-async function* readComtrade(
-  configSource: Source,
-  dataSource: Source | undefined,
-  context: ReadContext,
-): AsyncGenerator<TimedWaveform> {
+async function* readComtrade(configSource: Source, dataSource: Source | undefined, context: ReadContext): Chunks {
   const { configBytes, start } = dataSource
     ? { configBytes: await configSource.read(0, MAX_CONFIG_BYTES), start: 0 }
     : await splitCff(configSource);
