@@ -1,4 +1,4 @@
-// Turns a node's fields into the rows of its dialog, the list in its help, and its table in the manual.
+// Turns a node's fields into the rows of its dialog, and its table in the manual.
 const escape = (text) => String(text).replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
 
 function input(name, { kind, choices, default: fallback, empty }) {

@@ -4,7 +4,7 @@ import type { GridChange, HarmonicSetting } from './scenario';
 import type { Wander } from './wander';
 
 const TURN_DEGREES = 360;
-/** The drift moves on this often: in steps too small to show in any result. */
+/** How often the drift is updated. Its steps are then too small to show in any result. */
 const WANDER_STEPS_PER_SECOND = 500;
 
 /** A seeded source of standard normal numbers: a Lehmer generator and the Box–Muller transform. */

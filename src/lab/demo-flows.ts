@@ -11,7 +11,7 @@ const BROKER_ID = 'ceb8885a255bfb14';
 const EXAMPLE_TOPIC = 'meters/+/waveform';
 /** The overview takes the results of these nodes from the instrument's flow. */
 const SHARED = ['msogi-fll', 'msogi-limits', 'msogi-events'];
-/** The nodes before them, which the overview then does not need. */
+/** The overview's nodes that only lead up to the shared ones, and so are left out. */
 const SPARED = ['comment', 'msogi-meter', 'msogi-bank', 'msogi-metrics'];
 /** A user folder with this file has been given the instrument. If the flows lack it, the user has removed it. */
 const MARKER = '.instrument-added';
@@ -56,7 +56,7 @@ function shareAnalysis(instrument: FlowNode[], overview: FlowNode[]): FlowNode[]
   return [...instrument, ...outs, ...linked];
 }
 
-/** In earlier flows, the Dashboard's tab is called Instrument. */
+/** Renames the instrument's tab for a user's saved flows, whose Dashboard tab may be called Instrument too. */
 const asAddedTab = (node: FlowNode): FlowNode => (node.type === 'tab' ? { ...node, label: 'Instrument page' } : node);
 
 /** The first node with each id. The flows share their broker and their dashboard. */

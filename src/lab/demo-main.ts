@@ -9,7 +9,7 @@ import { runCommand } from './command-line';
 import { seedFlows } from './demo-flows';
 import { LOOPBACK, type Stop, startBroker, startNodeRed } from './demo-servers';
 import { seedEmulatedWeek } from './emulated-week';
-import { checkBrokerUrl, connectTo, printable, runMeter } from './lab-meter';
+import { checkBrokerUrl, connectTo, runMeter, withoutLogin } from './lab-meter';
 
 const PACKAGE_DIR = resolve(__dirname, '../../..');
 const USAGE = `Usage: npm start -- [flags]
@@ -63,7 +63,7 @@ runCommand(USAGE, FIELDS, async ({ port, brokerPort, broker, topic, noEmulator, 
 Instrument ${instrumentPath ? `http://${LOOPBACK}:${port}${instrumentPath}` : NO_INSTRUMENT}
 Dashboard  http://${LOOPBACK}:${port}/dashboard
 Editor     http://${LOOPBACK}:${port}
-Broker     ${printable(url)}
+Broker     ${withoutLogin(url)}
 
 Your edits are kept in ${userDir}. Ctrl-C stops everything.`);
     const meters = Object.entries(noEmulator ? {} : METERS).map(([name, options]) =>

@@ -15,12 +15,12 @@ import type { Metrics } from '../quality/metrics/metrics';
 import { SLOT_MS } from '../time/slot-clock';
 import { DAY_MS, HOUR_MS } from '../time/timestamps';
 
-/** Its name says what it is, wherever it is shown. */
+/** The stream's name, which tells on every page and report that nothing was measured. */
 const EMULATED_WEEK = 'emulated week (not measured)';
 
 const LOAD_LEVELS = 16;
 const GRID = { preset: 'drive', phases: '3', sampleRate: 6400, noise: 0.05 } as const;
-/** By the hours before the week's end. */
+/** Dips and swells, by the number of hours before the week's end at which they occur. */
 const DISTURBANCES: Record<number, NonNullable<GridChange['sag']>> = {
   9: { percent: 55, duration: 180, phases: [2] },
   31: { percent: 82, duration: 90 },

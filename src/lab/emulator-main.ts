@@ -10,7 +10,7 @@ import { EMULATOR_FIELDS } from '../emulator/settings';
 import { readRecording } from '../recordings/recording';
 import { repeat } from '../time/repeat';
 import { runCommand } from './command-line';
-import { type ENCODERS, checkBrokerUrl, connectTo, printable, runMeter } from './lab-meter';
+import { type ENCODERS, checkBrokerUrl, connectTo, runMeter, withoutLogin } from './lab-meter';
 
 const USAGE = `Usage: msogi-emulator [flags]
 
@@ -61,7 +61,7 @@ const FIELDS = {
   file: text({
     label: 'File',
     empty: 'none',
-    hint: 'A CSV, COMTRADE or WAV recording to publish in place of the emulated grid.',
+    hint: 'A CSV, COMTRADE, WAV, MATLAB, NumPy or LabVIEW recording to publish in place of the emulated grid.',
   }),
   loop: flag({ label: 'Loop', default: false, hint: 'Repeats the recording.' }),
 };
@@ -89,7 +89,7 @@ runCommand(
     }));
     const client = await connectTo(broker);
     console.log(
-      `Publishing ${plural(meters, 'meter')} to ${printable(broker)}, the first on ${list[0].topic}. Ctrl-C stops it.`,
+      `Publishing ${plural(meters, 'meter')} to ${withoutLogin(broker)}, the first on ${list[0].topic}. Ctrl-C stops it.`,
     );
     setMaxListeners(0, signal);
     await Promise.all(

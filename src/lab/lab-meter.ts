@@ -47,12 +47,12 @@ export function checkBrokerUrl(url: string): void {
 }
 
 /** The URL without its user name and password. */
-export const printable = (url: string): string => url.replace(/\/\/.*@/, '//');
+export const withoutLogin = (url: string): string => url.replace(/\/\/.*@/, '//');
 
 /** Connects to a broker. Rejects if the first attempt fails. */
 export async function connectTo(url: string): Promise<MqttClient> {
   const client = await connectAsync(url, { connectTimeout: 5000 }, false).catch((error: NodeJS.ErrnoException) => {
-    throw new Error(`Cannot connect to the broker at ${printable(url)}: ${error.message || error.code}.`);
+    throw new Error(`Cannot connect to the broker at ${withoutLogin(url)}: ${error.message || error.code}.`);
   });
   // The client reconnects by itself. Without a listener, its errors would end the process.
   client.on('error', () => undefined).setMaxListeners(0);

@@ -27,7 +27,7 @@ interface Entry {
   offlineMs: number;
   sentMs: number;
   waiting: boolean;
-  /** It has had more than flicker. */
+  /** Whether the stream has brought anything besides flicker. */
   hasOthers?: boolean;
 }
 

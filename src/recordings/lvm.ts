@@ -13,8 +13,8 @@ import { noClock, rateFromStep } from './time-column';
 /** The lines of a header that matter. Each has its value in the second cell, or one above each channel. */
 const KEYS = ['Date', 'Time', 'X0', 'Delta_X', 'Y_Unit_Label', 'X_Dimension'] as const;
 
-/** LabVIEW writes Delta_X with six decimals, which makes 25600 S/s into 25641. */
-const STEP_ROUNDING = 0.5e-6;
+/** The largest error in Delta_X. LabVIEW writes it with six decimals, which makes 25600 S/s into 25641. */
+const STEP_ROUNDING_SECONDS = 0.5e-6;
 /** How far into the file the second segment's header is looked for. */
 const LOOKAHEAD_BYTES = 8 * 2 ** 20;
 
@@ -41,7 +41,7 @@ class LvmParser {
   private x = { newestMs: -Infinity, shiftMs: 0 };
 
   constructor(
-    private readonly segmentStep: number,
+    private readonly segmentStepSeconds: number,
     private readonly context: ReadContext,
   ) {}
 
@@ -93,11 +93,11 @@ class LvmParser {
       throw new Error(
         'The LabVIEW file has channels with different Delta_X. Name those of one rate in the setting channels.',
       );
-    const isExact = Math.abs(this.segmentStep - this.numberIn(step)) <= STEP_ROUNDING;
+    const isExact = Math.abs(this.segmentStepSeconds - this.numberIn(step)) <= STEP_ROUNDING_SECONDS;
     const stated = firstRow[0]
       ? undefined
       : isExact
-        ? significant(1 / this.segmentStep, 9)
+        ? significant(1 / this.segmentStepSeconds, 9)
         : rateFromStep(this.numberIn(step));
     const sampleRate = context.sampleRate ?? stated;
     if (!firstRow[0] && !(sampleRate && sampleRate > 0)) throw noClock(undefined);

@@ -63,7 +63,7 @@ async function openReader(
   throw new Error('The file is not a recording of a known kind.');
 }
 
-/** What comes before a fault is calibrated too. */
+/** Applies the calibration. At a fault, it first gives the samples that the calibration still holds. */
 async function* calibrated(chunks: Chunks, calibration: Calibration): Chunks {
   try {
     for await (const chunk of chunks) yield* calibration.push(chunk);
@@ -74,7 +74,7 @@ async function* calibrated(chunks: Chunks, calibration: Calibration): Chunks {
   yield* calibration.flush();
 }
 
-/** Unlike `slice`, it gives an array with no holes, which every later stage copies faster. */
+/** A copy of up to `size` samples. Unlike `slice`, it gives an array with no holes, which later stages copy faster. */
 function sliceOf(samples: readonly number[], from: number, size: number): number[] {
   const slice = emptySamples(Math.min(size, samples.length - from));
   for (let k = 0; k < slice.length; k++) slice[k] = samples[from + k];

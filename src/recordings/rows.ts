@@ -13,7 +13,7 @@ import type { ReadContext } from './source';
 const BATCH_ROWS = 16_384;
 /** The fewest rows that are worth playing before a fault, or planning a grid for. */
 const MIN_ROWS = 16;
-/** With more rows than this share at the time of the row before, the times are coarse and such rows are no repeats. */
+/** The largest share of rows that can be repeats. If more rows have the time of the row before, the times are coarse. */
 const MAX_REPEATED_SHARE = 0.02;
 /** Uneven rows keep their grid until it is this many times too fine or too coarse. */
 const MAX_GRID_RATIO = 8;

@@ -17,7 +17,7 @@ const LONG_UNITS: readonly [RegExp, number][] = [
   [/^h(ou)?r?s?$/i, HOUR_MS],
 ];
 /** The step from which a time column with no unit is not read as seconds. 100 S/s or less is too slow for a waveform. */
-const MAX_PLAIN_STEP = 0.01;
+const MAX_PLAIN_STEP_SECONDS = 0.01;
 /** A straight column strays from its line by no more than this many steps. */
 const MAX_STRAY_STEPS = 2;
 
@@ -81,7 +81,7 @@ export function timeUnitMs({ name, unit, head }: NumberColumn): number | undefin
   return (
     stated.find(Boolean) ??
     epochUnitMs(head[0]) ??
-    (step >= MAX_PLAIN_STEP || isSpreadsheetDate(head[0], step) ? undefined : MS_PER_UNIT.s)
+    (step >= MAX_PLAIN_STEP_SECONDS || isSpreadsheetDate(head[0], step) ? undefined : MS_PER_UNIT.s)
   );
 }
 

@@ -7,7 +7,7 @@ import { DAY_MS, HOUR_MS, MINUTE_MS } from '../time/timestamps';
 
 const NONE = '–';
 const PREFIXES = ['', 'k', 'M', 'G'];
-/** Earlier times count from the start of a recording, and are no dates. */
+/** The earliest time that is a date. Smaller times count from the start of a recording. */
 export const FIRST_DATE_MS = Date.UTC(1971, 0, 1);
 
 export const fixed = (value: number | null | undefined, decimals: number, unit = ''): string =>

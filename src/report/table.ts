@@ -9,7 +9,7 @@ export interface Table {
   readonly isBad?: (row: readonly string[]) => boolean;
 }
 
-/** Control characters in a file's names must not reach a terminal. */
+/** The text with spaces for control characters, which must not pass from a file's names to a terminal. */
 export const printable = (text: string): string => text.replace(/\p{Cc}/gu, ' ');
 
 const wrapped = (line: string): string[] => line.match(/\S.{0,105}(?= |$)|\S+/g) ?? [];

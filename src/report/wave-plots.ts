@@ -14,8 +14,8 @@ const MAX_LINES = 6;
 const SHOWN_ORDERS = 5;
 /** An order is ranked by its median over this many half cycles, so that the edge of a step does not choose it. */
 const LASTING_FRAMES = 6;
-/** The bank is fed in pieces, so that a long capture stays within the size of a message. */
-const PIECE_MS = 200;
+/** The length of the blocks that the bank is fed, so that a long capture stays within the size of a message. */
+const BLOCK_MS = 200;
 /** A plot of this length still shows each cycle. A capture of over twice the length also gets a close-up of its start. */
 const CLOSE_UP_MS = 400;
 
@@ -128,13 +128,13 @@ export class WavePlots {
     const names = this.groups.flatMap((group) => group.names);
     const units = byName(names, (i) => own(wave.units, names[i]) ?? '');
     const analyser = new Analyser({ bank: { frequency: nominalHz, reportInterval: 500 / nominalHz } });
-    const size = Math.ceil((PIECE_MS * wave.sampleRate) / 1000);
-    const estimates = Array.from({ length: Math.ceil(sampleCount(wave) / size) }, (_, piece) =>
+    const size = Math.ceil((BLOCK_MS * wave.sampleRate) / 1000);
+    const estimates = Array.from({ length: Math.ceil(sampleCount(wave) / size) }, (_, block) =>
       analyser.push({
         ...wave,
         units,
-        time: wave.time + (1000 * piece * size) / wave.sampleRate,
-        channels: byName(names, (i) => wave.channels[names[i]].slice(piece * size, (piece + 1) * size)),
+        time: wave.time + (1000 * block * size) / wave.sampleRate,
+        channels: byName(names, (i) => wave.channels[names[i]].slice(block * size, (block + 1) * size)),
       }),
     );
     const frames = estimates.flatMap((estimate) => estimate.frames);

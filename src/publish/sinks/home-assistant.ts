@@ -164,13 +164,13 @@ class HomeAssistantDevice {
     return isNew ? this.remind(nowMs, true) : [this.availability('online'), this.state];
   }
 
-  /** The configuration and the newest state, if they are due again or `now` is set. */
-  remind(nowMs: number, now: boolean): SinkMessage[] {
+  /** The configuration and the newest state, if they are due again or `force` is set. */
+  remind(nowMs: number, force: boolean): SinkMessage[] {
     const { announced, state } = this;
     if (!announced || !state || !this.online) return [];
     const waitMs = REMINDERS_MS[Math.min(announced.reminders, REMINDERS_MS.length - 1)];
-    if (!now && nowMs - announced.atMs < waitMs) return [];
-    Object.assign(announced, { atMs: nowMs, reminders: now ? 0 : announced.reminders + 1 });
+    if (!force && nowMs - announced.atMs < waitMs) return [];
+    Object.assign(announced, { atMs: nowMs, reminders: force ? 0 : announced.reminders + 1 });
     const topic = `${this.settings.discoveryPrefix}/device/${this.id}/config`;
     return [{ topic, payload: announced.config, qos: 1, retain: true }, this.availability('online'), state];
   }
@@ -243,7 +243,7 @@ export const HOME_ASSISTANT: Sink = {
       takeFlicker: (flicker) => (device.flicker = flicker),
       shape: ({ nowMs, offlineMs }) => device.update(nowMs, offlineMs),
       goOffline: () => device.goOffline(),
-      remind: (nowMs, now) => device.remind(nowMs, now),
+      remind: (nowMs, force) => device.remind(nowMs, force),
     };
   },
 };

@@ -53,8 +53,8 @@ export interface StreamSink {
   takeFlicker?(flicker: Flicker): void;
   shape(context: SinkContext): SinkMessage[];
   goOffline?(): SinkMessage[];
-  /** Repeats what the sink may have missed, if that is due or `now` is set. */
-  remind?(nowMs: number, now: boolean): SinkMessage[];
+  /** Repeats what the sink may have missed, if that is due or `force` is set. */
+  remind?(nowMs: number, force: boolean): SinkMessage[];
 }
 
 /** A sink's state for all streams together. It decides for itself when to send. */

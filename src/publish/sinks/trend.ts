@@ -30,9 +30,9 @@ function pointsOf(result: Result, channel: string, quantity: string): Point[] {
   ];
 }
 
-function flickerPoints(flicker: Flicker, topic: string, quantity: string): SinkMessage[] {
-  const value = own(trustedFlickerValues(flicker, flicker.channels[topic]), quantity);
-  return typeof value === 'number' ? [{ topic, payload: { time: endOf(flicker), value } }] : [];
+function flickerPoints(flicker: Flicker, channel: string, quantity: string): SinkMessage[] {
+  const value = own(trustedFlickerValues(flicker, flicker.channels[channel]), quantity);
+  return typeof value === 'number' ? [{ topic: channel, payload: { time: endOf(flicker), value } }] : [];
 }
 
 function lowestAndHighest(points: readonly Point[]): Point[] {

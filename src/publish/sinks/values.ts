@@ -21,14 +21,14 @@ const roundAll = (values: Record<string, number | null | undefined>): Values =>
 export const powerValues = ({ active, reactive, apparent, powerFactor }: Power): Values =>
   roundAll({ active, reactive, apparent, powerFactor });
 
-/** To a thousandth of a watt-hour, however large a register has grown. */
+/** The energy registers, to a thousandth of a watt-hour, however large a register has grown. */
 export const energyValues = (energy: Result['energy']): Values =>
   Object.fromEntries(Object.entries(energy ?? {}).map(([name, value]) => [name, Number(value.toFixed(3))]));
 
 export const flickerValues = ({ pst, plt, pinstMax, pinst }: FlickerChannel): Values =>
   roundAll({ pst, plt, pinstMax, pinst });
 
-/** Those that may be published without the flags beside them. An interval that was cut short would pass for a whole one. */
+/** The flicker values that may be published without their flags. A short interval's would pass for a whole one's. */
 export function trustedFlickerValues({ flagged, pltFlagged, incomplete }: Flicker, channel: FlickerChannel): Values {
   const { pst, plt, pinstMax, pinst } = channel;
   return flickerValues({

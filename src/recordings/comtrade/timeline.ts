@@ -95,7 +95,10 @@ export function timelineByRates(
   };
 }
 
-/** The mean rate, if the times wander smoothly about it, as those of a relay that follows the grid's frequency do. */
+/**
+ * The mean rate, if the times wander smoothly about it, as those of a relay that follows the grid's frequency do.
+ * A recorder's timestamps are exact, so this accepts a far smaller wander than `isUneven` does for other files.
+ */
 function wanderingRate(timesMs: readonly number[]): number | undefined {
   const meanMs = (timesMs[timesMs.length - 1] - timesMs[0]) / (timesMs.length - 1);
   let [offMs, jitterMs] = [0, 0];

@@ -27,7 +27,7 @@ const SHOWN_HARMONICS = 3;
 const USUAL_THD_ORDER = 40;
 const SHOWN_CHECKS = { exceeded: 12, within: 3 };
 const MAX_EVENT_ROWS = 200;
-/** Smaller harmonics would read as 0.00 %. */
+/** The smallest harmonic that is listed. A smaller one would read as 0.00 %. */
 const MIN_SHOWN_PERCENT = 0.005;
 
 function overview({ time, duration, sampleRate, frequency, flagged, flags, windows, channels }: Summary): Table {

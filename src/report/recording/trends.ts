@@ -4,7 +4,7 @@ import type { Metrics } from '../../quality/metrics/metrics';
 import { Trend } from '../series';
 import { type TitledPlot, channelGroups } from '../wave-plots';
 
-/** With fewer windows, a trend shows nothing that the waveform does not. */
+/** The fewest windows that are plotted. With fewer, a trend shows nothing that the waveform does not. */
 const MIN_WINDOWS = 3;
 
 export class Trends {
