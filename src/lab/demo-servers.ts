@@ -1,7 +1,9 @@
 /** The demo's broker and Node-RED. Both listen on loopback only. */
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { createServer as createHttpServer } from 'node:http';
 import { type Server, createServer } from 'node:net';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import express from 'express';
 import RED from 'node-red';
@@ -44,7 +46,28 @@ function printLog({ level, type, msg }: { level: number; type?: string; msg: unk
   if (level < WARNING || type) console.error(`${type ?? 'Node-RED'}: ${messageOf(msg)}`);
 }
 
-/** Starts Node-RED and returns a function that stops it. Rejects if the port cannot be opened. */
+interface NodeSet {
+  readonly name: string;
+  readonly err?: unknown;
+}
+
+/** Throws unless every node of the package has loaded. Node-RED itself only warns, and then waits for them. */
+function checkNodesLoaded(packageDir: string): void {
+  const manifest = JSON.parse(readFileSync(join(packageDir, 'package.json'), 'utf8')) as {
+    'node-red': { nodes: object };
+  };
+  const sets = (RED.nodes as unknown as { getNodeList(): NodeSet[] }).getNodeList();
+  const faults = Object.keys(manifest['node-red'].nodes)
+    .map((name) => sets.find((set) => set.name === name) ?? { name, err: 'It was not found.' })
+    .filter(({ err }) => err);
+  if (!faults.length) return;
+  const [reason] = messageOf(faults[0].err).split('\n');
+  throw new Error(
+    `Node-RED could not load ${faults.map(({ name }) => name).join(', ')}.\n${reason}\nRun "npm run build", and start the demo again.`,
+  );
+}
+
+/** Starts Node-RED and returns a function that stops it. Rejects if the port cannot be opened, or a node does not load. */
 export async function startNodeRed(port: number, userDir: string, packageDir: string): Promise<Stop> {
   const app = express();
   const server = createHttpServer(app);
@@ -70,11 +93,18 @@ export async function startNodeRed(port: number, userDir: string, packageDir: st
   app.use(RED.httpAdmin, RED.httpNode);
   // The dashboard's page exists only once the flows run. Flows with a missing node type never do.
   const running = Promise.race([once(RED.events, 'flows:started'), sleep(5000, undefined, { ref: false })]);
-  await RED.start();
-  await running;
-  return async () => {
+  const stop: Stop = async () => {
     await RED.stop();
     server.close();
     server.closeAllConnections();
   };
+  await RED.start();
+  await running;
+  try {
+    checkNodesLoaded(packageDir);
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+  return stop;
 }
