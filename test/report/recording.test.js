@@ -31,6 +31,13 @@ describe('a recording’s report', () => {
     assert.match(page, /The first cycles[^]*<svg/);
   });
 
+  it('states the units, scale and offset that were given', async () => {
+    const text = supplyCsv({ seconds: 0.04 });
+    const { page } = await report(text, { units: 'V, A', scale: '100, 10', offset: 'auto' });
+    assert.match(page, /Units given<.*?>V, A<.*Scale given<.*?>100, 10<.*Offset given<.*?>auto</);
+    assert.doesNotMatch((await report(text)).page, /(Units|Scale|Offset) given/);
+  });
+
   it('measures a current alone, and does not call its limits kept', async () => {
     const { channels, power, limits, page } = await report(supplyCsv({ seconds: 0.4 }), { channels: 'i' });
     near(channels.i.rms, 10, 0.001);

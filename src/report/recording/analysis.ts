@@ -1,5 +1,6 @@
 /** Runs a whole recording through the stages, in memory that does not grow with its length. */
 import { Analyser } from '../../analysis/analyser';
+import { CALIBRATION_FIELDS, type CalibrationSettings } from '../../circuit/calibration-settings';
 import { findCircuit, supplyPhases } from '../../circuit/circuit';
 import { type TimedWaveform, durationMs, sampleCount } from '../../core/messages';
 import { pickSettings } from '../../core/settings';
@@ -48,6 +49,8 @@ export interface Analysis {
   readonly eventPlots: { event: VoltageEvent; plots: TitledPlot[] }[];
   /** Whether there was a voltage to find events in. */
   readonly watched: boolean;
+  /** The settings that turned the file's numbers into values. */
+  readonly calibration: CalibrationSettings;
 }
 
 export interface AnalysisHooks extends Pick<RecordingOptions, 'onProgress'> {
@@ -134,6 +137,7 @@ class Analyst {
       trends: this.trends.plots(whole),
       eventPlots: plotted,
       watched: this.detector !== undefined,
+      calibration: pickSettings(CALIBRATION_FIELDS, this.settings),
     };
   }
 

@@ -1,4 +1,5 @@
 /** A recording's results as tables, the same for the terminal and the page. */
+import { CALIBRATION_FIELDS, type CalibrationSettings } from '../../circuit/calibration-settings';
 import { roleOf } from '../../circuit/roles';
 import { orderName } from '../../core/orders';
 import { own, plural } from '../../core/text';
@@ -30,7 +31,17 @@ const MAX_EVENT_ROWS = 200;
 /** The smallest harmonic that is listed. A smaller one would read as 0.00 %. */
 const MIN_SHOWN_PERCENT = 0.005;
 
-function overview({ time, duration, sampleRate, frequency, flagged, flags, windows, channels }: Summary): Table {
+/** The settings that are not at their defaults. Every value in the report depends on them. */
+const calibrationRows = (calibration: CalibrationSettings): string[][] =>
+  Object.entries(CALIBRATION_FIELDS).flatMap(([name, field]) => {
+    const given = own(calibration, name);
+    return given === undefined || given === field.default
+      ? []
+      : [[`${field.label} given`, `${given} ${field.unit ?? ''}`.trim()]];
+  });
+
+function overview({ summary, calibration }: Analysis): Table {
+  const { time, duration, sampleRate, frequency, flagged, flags, windows, channels } = summary;
   const highest = Math.max(1, ...Object.values(channels)[0].harmonics.map(({ order }) => order));
   const reasons = windows.flagged ? `, ${windows.flagged} flagged (${windows.reasons.join(', ')})` : ', none flagged';
   return {
@@ -39,6 +50,7 @@ function overview({ time, duration, sampleRate, frequency, flagged, flags, windo
         ? [['Start', `${new Date(time).toISOString().replace('T', ' ').slice(0, -1)} UTC`]]
         : []),
       ['Length', `${span(duration)} at ${significant(sampleRate, 6)} S/s`],
+      ...calibrationRows(calibration),
       ...(highest < USUAL_THD_ORDER ? [['Orders', `THD and limits cover no order above ${orderName(highest)}`]] : []),
       ['Windows', `${windows.count} of up to 200 ms${reasons}`],
       [
@@ -186,7 +198,7 @@ export function summaryTables(analysis: Analysis): Table[] {
   const { power, limits, notes, error } = summary;
   const stop = error ? [`${error} The results cover only what came before.`] : [];
   return [
-    overview(summary),
+    overview(analysis),
     ...(stop.length || notes.length
       ? [
           {
