@@ -37,7 +37,9 @@ export function htmlTable({ title, head, rows, remark, isBad }: Table): Markup {
     (row) =>
       markup`<tr${isBad?.(row) && markup` class="bad"`}>${row.map((cell) => markup`<td${isValue(cell) && markup` class="value"`}>${cell}</td>`)}</tr>`,
   );
-  const table = markup`<div class="wide${rows.length <= MAX_UNBROKEN_ROWS && ' short'}"><table>${head && markup`<thead><tr>${head.map((cell) => markup`<th>${cell}</th>`)}</tr></thead>`}<tbody>${body}</tbody></table></div>`;
+  // A last column of verdicts stays in sight while a narrow screen scrolls the others.
+  const isJudged = head?.at(-1) === 'Verdict';
+  const table = markup`<div class="wide${rows.length <= MAX_UNBROKEN_ROWS && ' short'}${isJudged && ' judged'}"><table>${head && markup`<thead><tr>${head.map((cell) => markup`<th>${cell}</th>`)}</tr></thead>`}<tbody>${body}</tbody></table></div>`;
   return markup`${title && markup`<h2>${title}</h2>`}${rows.length > 0 && table}${remark && markup`<p class="remark">${remark}</p>`}`;
 }
 

@@ -17,6 +17,8 @@ figure { margin: 12px 0; }
 figcaption { font-weight: 600; }
 svg { width: 100%; height: auto; display: block; }
 footer { margin-top: 28px; }
+@media screen { .judged tr > :last-child { position: sticky; right: 0; padding: 2px 4px 2px 8px; white-space: nowrap; background: #fff; } }
+@media screen and (max-width: 700px) { .judged tr > :last-child { box-shadow: inset 1px 0 #c8ced6; } }
 @page { size: A4; margin: 16mm 14mm; }
 @media print { body { font-size: 11.5px; margin: 0; padding: 0; } .remark, footer { font-size: 10.5px; } .wide { overflow: visible; } }
 `;
