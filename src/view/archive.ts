@@ -39,7 +39,7 @@ export class Archive {
           (await this.streams()).map(({ summary }) => summary),
         );
       const answer = await (await this.historyOf(stream)).ask(stream, query);
-      const date = new Date(timeMs ?? fromMs).toISOString().slice(0, 19);
+      const date = `${new Date(timeMs ?? fromMs).toISOString().slice(0, 19)}Z`;
       const name = [stream, ...(kind === 'trend' ? [channel, quantity] : [kind]), date];
       if (save === 'csv') respondFile(response, 'text/csv', answer as string, name, save);
       else if (save === 'cfg' || save === 'dat')

@@ -116,7 +116,7 @@ export class Uploads {
       [this.command, name, '--json', `--html=${page}`, ...flags],
       options,
     );
-    if (started.child.pid) setPriority(started.child.pid, constants.priority.PRIORITY_LOW);
+    if (started.child.pid) setPriority(started.child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
     // A file with a fault exits with an error, and still has results.
     const { stdout = '', stderr = '' } = await started.catch((error: { stdout?: string; stderr?: string }) => error);
     if (signal.aborted)

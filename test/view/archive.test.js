@@ -26,7 +26,7 @@ describe('the view’s questions to the history', () => {
     assert.equal(await response.text(), 'second');
     assert.equal(
       response.headers.get('content-disposition'),
-      'attachment; filename="hall-2_events_1970-01-01T00-00-00.csv"',
+      'attachment; filename="hall-2_events_1970-01-01T00-00-00Z.csv"',
     );
   });
 

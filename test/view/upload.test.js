@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const { readdirSync } = require('node:fs');
 const { request } = require('node:http');
+const os = require('node:os');
 const { supplyCsv } = require('../support/analyse');
 const { serveView } = require('../support/view');
 const { scratchFolder, until } = require('../support/waiting');
@@ -38,6 +39,13 @@ describe('an upload', () => {
     assert.match(html, /class="value">460\.6 V</);
     assert.match(html, /make “Scale” negative.*turn on “Generation”.*Set “Nominal”/s);
     assert.doesNotMatch(html, / --[a-z]|limits node/);
+  });
+
+  it('is analysed below normal priority, but not at the lowest', async () => {
+    const [real, priorities] = [os.setPriority, []];
+    os.setPriority = (_pid, priority) => priorities.push(priority);
+    await post('name=a.cfg&size=5', 'hello').finally(() => (os.setPriority = real));
+    assert.deepEqual(priorities, [os.constants.priority.PRIORITY_BELOW_NORMAL]);
   });
 
   it('that is no recording gets a sentence, with no path of the server', async () => {
