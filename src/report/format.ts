@@ -31,6 +31,9 @@ export function span(ms: number): string {
   return ms < 2 * DAY_MS ? fixed(ms / HOUR_MS, 1, 'h') : fixed(ms / DAY_MS, 1, 'days');
 }
 
+/** Like `span`, but no finer than a second. */
+export const roughSpan = (ms: number): string => (ms < 2 * MINUTE_MS ? fixed(ms / 1000, 0, 's') : span(ms));
+
 export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
 export const energyText = ({ imported, exported, reactiveImported, reactiveExported }: Energy): string =>

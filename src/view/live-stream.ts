@@ -8,14 +8,14 @@ import type { VoltageEvent } from '../quality/event';
 import type { Flicker } from '../quality/flicker/flicker';
 import type { Alarm } from '../quality/limits/alarm';
 import type { LimitReport } from '../quality/limits/monitor';
-import { quantityName } from '../quality/limits/names';
 import { type Metrics, checkMetrics } from '../quality/metrics/metrics';
 import { type News, newsOf } from '../quality/news';
 import { silentAfterMs } from '../time/timeouts';
+import { Lag } from './lag';
 import type { BankSpectrum, MeterDetail, MeterSummary } from './snapshot';
 import { summaryOf } from './summary';
 
-const MAX_KEPT = { events: 30, tables: 8, channels: 16, alarmNames: 3 };
+const MAX_KEPT = { events: 30, tables: 8, channels: 16 };
 
 /** A value with the monotonic time at which it came, which is live until three more are overdue. */
 class Latest<Value> {
@@ -40,11 +40,6 @@ const isNoticeOf = (notice: VoltageEvent, { type, order }: VoltageEvent): boolea
   notice.order === order &&
   (notice.type === type || (type === 'interruption' && notice.type === 'dip'));
 
-function alarmText({ exceeded }: Alarm): string {
-  const names = [...new Set(exceeded.map(({ quantity }) => quantityName(quantity)))];
-  return `Alarm: ${names.slice(0, MAX_KEPT.alarmNames).join(', ')}${names.length > MAX_KEPT.alarmNames ? ' and more' : ''}`;
-}
-
 function spectrumOf({ orders, frames }: Estimate): BankSpectrum | undefined {
   const frame = frames.at(-1);
   if (!frame || frame.state === 'no-signal') return undefined;
@@ -64,6 +59,7 @@ export class LiveStream {
   private readonly metrics = new Latest<Metrics>();
   private readonly signal = new Latest<Scope>();
   private readonly scope = new Scope();
+  private readonly lag = new Lag();
   private estimate?: Estimate;
   /** By table, since a stream may pass through several limits nodes. */
   private readonly limits = new Map<string, Latest<LimitReport['limits']>>();
@@ -102,16 +98,15 @@ export class LiveStream {
   summary(nowMs: number): MeterSummary {
     const [metrics, limits] = [this.metrics.at(nowMs), this.limitsAt(nowMs)];
     const isDead = !metrics && !this.signal.at(nowMs);
-    const raised = limits.filter(({ alarm }) => alarm).map(({ table }) => `Alarm: ${table}`);
-    const alarms =
-      this.alarm?.state === 'raised' && (raised.length || !limits.length) ? [alarmText(this.alarm)] : raised;
+    const { behindMs } = this.lag;
     return summaryOf({
       name: this.name,
-      ageMs: nowMs - this.newestMs,
+      ageMs: nowMs - this.newestMs + behindMs,
+      behindMs,
       isDead,
       metrics,
       limits,
-      alarms,
+      alarm: this.alarm,
       events: this.events,
     });
   }
@@ -149,8 +144,10 @@ export class LiveStream {
     }
     const current = this.metrics.at(nowMs);
     // Of two intervals, the shorter one is the live picture.
-    if (!current || payload.duration <= Math.max(1000, 2 * current.duration) || current.first)
+    if (!current || payload.duration <= Math.max(1000, 2 * current.duration) || current.first) {
       this.metrics.set(payload, nowMs, payload.duration);
+      this.lag.add(payload, nowMs);
+    }
   }
 
   private takeNews(news: News, nowMs: number): void {

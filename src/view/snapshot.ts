@@ -8,6 +8,9 @@ import type { Metrics } from '../quality/metrics/metrics';
 export const LEVELS = ['dead', 'bad', 'doubtful', 'good'] as const;
 export type Level = (typeof LEVELS)[number];
 
+/** The state of a meter whose only fault is a note. */
+export const CHECK_SETUP = 'Check the setup';
+
 export interface MeterSummary {
   name: string;
   level: Level;
@@ -19,13 +22,15 @@ export interface MeterSummary {
   isBlackout: boolean;
   /** The voltage channels that have failed while others go on. */
   lost: string[];
-  /** The time since its newest message. */
+  /** The time since its newest message, plus the time by which that had fallen behind. */
   ageMs: number;
   /** The values are `null` unless they are live and mean something. */
   frequency: number | null;
   voltage: { lowest: number; highest: number; unit: string } | null;
   thd: number | null;
   watts: number | null;
+  /** Those of these values that are over a limit. */
+  exceeded: ('frequency' | 'voltage' | 'thd')[];
   /** The alarms that are raised, in a few words each. */
   alarms: string[];
   /** The highest value over its limit, where 1 is the limit. */

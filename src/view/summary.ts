@@ -1,11 +1,15 @@
 /** A meter's state at a glance. */
 import { own } from '../core/text';
+import type { Alarm } from '../quality/limits/alarm';
+import type { LimitCheck } from '../quality/limits/checks';
 import { quantityName } from '../quality/limits/names';
 import type { Metrics } from '../quality/metrics/metrics';
-import type { Level, MeterDetail, MeterSummary } from './snapshot';
+import { roughSpan } from '../report/format';
+import { CHECK_SETUP, type Level, type MeterDetail, type MeterSummary } from './snapshot';
 
 /** A phase below this share of the highest one is lost. */
 const LOST_SHARE = 0.25;
+const MAX_ALARM_NAMES = 3;
 const FLAG_TEXTS: Record<string, string | undefined> = {
   gap: 'Data is being lost',
   dip: 'Voltage dip',
@@ -15,7 +19,7 @@ const FLAG_TEXTS: Record<string, string | undefined> = {
 };
 
 type Known = Pick<MeterDetail, 'metrics' | 'limits' | 'events'> &
-  Pick<MeterSummary, 'name' | 'ageMs' | 'alarms'> & { isDead: boolean };
+  Pick<MeterSummary, 'name' | 'ageMs'> & { isDead: boolean; behindMs: number; alarm?: Alarm };
 
 const voltagesOf = ({ circuit, channels }: Metrics) =>
   (circuit?.voltages ?? []).flatMap((name) => own(channels, name) ?? []);
@@ -31,32 +35,69 @@ function lostChannels({ circuit, channels }: Metrics): string[] {
   return names.filter((_, i) => levels[i] < LOST_SHARE * Math.max(...levels));
 }
 
-function stateOf(known: Known): [Level, string] {
-  const { isDead, metrics, limits, events, alarms } = known;
+const exceededIn = (limits: Known['limits']): LimitCheck[] =>
+  limits.flatMap(({ checks }) => checks).filter(({ status }) => status === 'exceeded');
+
+/** The quantity that is furthest over its limit, with every phase on which it is over, since the worst phase changes. */
+function worstText(exceeded: readonly LimitCheck[]): string {
+  const worst = exceeded.reduce((a, b) => ((b.value ?? 0) / b.limit > (a.value ?? 0) / a.limit ? b : a));
+  const channels = new Set(
+    exceeded.flatMap(({ quantity, channel }) => (quantity === worst.quantity ? (channel ?? []) : [])),
+  );
+  return `${quantityName(worst.quantity)}${channels.size ? ` on ${[...channels].join(', ')}` : ''}`;
+}
+
+function namesOf(checks: readonly Pick<LimitCheck, 'quantity'>[]): string {
+  const names = [...new Set(checks.map(({ quantity }) => quantityName(quantity)))];
+  return `${names.slice(0, MAX_ALARM_NAMES).join(', ')}${names.length > MAX_ALARM_NAMES ? ' and more' : ''}`;
+}
+
+/** An alarm's own message tells only what raised it, so the newest checks come first. With no supply, nothing is judged. */
+function alarmsOf(known: Known): string[] {
+  const { isDead, limits, alarm } = known;
+  if (isDead || isBlackout(known)) return [];
+  if (!limits.length) return alarm?.state === 'raised' ? [`Alarm: began with ${namesOf(alarm.exceeded)}`] : [];
+  const raised = limits.filter((table) => table.alarm);
+  return raised.length ? [`Alarm: ${namesOf(exceededIn(raised)) || 'not yet cleared'}`] : [];
+}
+
+/** The THD that a summary shows is that of the voltages, so a current's does not count. */
+function exceededFigures({ metrics, limits }: Known): MeterSummary['exceeded'] {
+  const checks = exceededIn(limits).filter(
+    ({ channel }) => channel === null || metrics?.circuit?.voltages.includes(channel),
+  );
+  return (['frequency', 'voltage', 'thd'] as const).filter((name) => checks.some(({ quantity }) => quantity === name));
+}
+
+/** Late data is never good, and what is bad in it is still named. */
+function withLag([level, state]: [Level, string], behindMs: number): [Level, string] {
+  if (!behindMs || level === 'dead') return [level, state];
+  const late = `Data is ${roughSpan(behindMs)} behind`;
+  return level === 'bad' ? [level, `${late}. ${state}`] : ['doubtful', late];
+}
+
+function stateOf(known: Known, alarms: readonly string[]): [Level, string] {
+  const { isDead, metrics, limits, events } = known;
   if (isDead) return ['dead', 'No data'];
   if (isBlackout(known)) return ['bad', metrics && !voltagesOf(metrics).length ? 'No signal' : 'No voltage'];
   if (!metrics) return ['doubtful', 'No metrics arrive'];
   const lost = lostChannels(metrics).map((name) => `L${metrics.circuit.voltages.indexOf(name) + 1}`);
   if (lost.length) return ['bad', `Phase ${lost.join(' and ')} lost`];
-  const exceeded = limits.flatMap(({ checks }) => checks).filter(({ status }) => status === 'exceeded');
-  const [worst] = exceeded.sort((a, b) => (b.value ?? 0) / b.limit - (a.value ?? 0) / a.limit);
-  if (exceeded.length)
-    return [
-      'bad',
-      `Limit exceeded: ${quantityName(worst.quantity)}${worst.channel === null ? '' : ` on ${worst.channel}`}`,
-    ];
+  const exceeded = exceededIn(limits);
+  if (exceeded.length) return ['bad', `Limit exceeded: ${worstText(exceeded)}`];
   const open = events.find(({ duration }) => duration === null);
   if (open) return ['bad', FLAG_TEXTS[open.type] ?? 'Harmonic event'];
   if (alarms.length) return ['bad', 'Alarm'];
   if (metrics.flagged) return ['doubtful', FLAG_TEXTS[metrics.flags?.[0]] ?? 'Flagged'];
-  if (metrics.note) return ['doubtful', 'Check the setup'];
+  if (metrics.note) return ['doubtful', CHECK_SETUP];
   if (limits.some(({ status }) => status !== 'within')) return ['doubtful', 'Some limits not measured'];
   return ['good', limits.length ? 'Within limits' : 'Live, no limits set'];
 }
 
 export function summaryOf(known: Known): MeterSummary {
-  const { name, ageMs, alarms, metrics, limits } = known;
-  const [level, state] = stateOf(known);
+  const { name, ageMs, behindMs, metrics, limits } = known;
+  const alarms = alarmsOf(known);
+  const [level, state] = withLag(stateOf(known, alarms), behindMs);
   const voltages = metrics ? voltagesOf(metrics) : [];
   const levels = voltages.map(({ rms }) => rms);
   const isSteady = metrics !== undefined && !isBlackout(known) && !metrics.flags?.includes('unsynchronised');
@@ -78,6 +119,7 @@ export function summaryOf(known: Known): MeterSummary {
       : null,
     thd: thds.length ? Math.max(...thds) : null,
     watts: metrics?.power?.total.active ?? null,
+    exceeded: exceededFigures(known),
     alarms,
     load: limits
       .flatMap(({ checks }) => checks)

@@ -37,7 +37,8 @@ function runMeters(red, meters) {
   async function run() {
     for (let time = Date.now(); running; time += BLOCK_MS) {
       for (const [topic, block] of meters) await red.inject({ topic, payload: { ...block, time } });
-      await sleep(BLOCK_MS);
+      // It catches up after a delay, as a real meter does. The view would otherwise find it behind.
+      await sleep(Math.max(0, time + BLOCK_MS - Date.now()));
     }
   }
   const ended = run();

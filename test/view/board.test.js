@@ -51,6 +51,33 @@ describe('the board of meters', () => {
     assert.match(reversed.note, /"i2".*reversed/);
   });
 
+  it('names every phase on which the worst quantity is exceeded, and marks the figures', () => {
+    const monitor = new LimitMonitor({ table: 'custom', limits: '5: 1, thd: 4.5' });
+    const [meter] = boardWith({ a: monitor.push(good).report }).meters(0);
+    assert.deepEqual([meter.state, meter.exceeded], ['Limit exceeded: order 5 on u1, u2, u3', ['thd']]);
+  });
+
+  it('names in an alarm only what is exceeded now', () => {
+    const [board, monitor] = [new Board(), new LimitMonitor({ table: 'custom', limits: '5: 6, 7: 5' })];
+    let time = 0;
+    function alarmsAfter(levels, windows) {
+      for (let k = 0; k < windows; k++) {
+        const result = monitor.push(metricsWith(levels, { time: (time += 200) }));
+        board.take('a', result.report, time);
+        if (result.alarm) for (const name of ['a', 'b']) board.take(name, result.alarm, time);
+      }
+      return board.detail('a', time).summary.alarms;
+    }
+    assert.deepEqual(alarmsAfter({ 5: 9 }, 400), ['Alarm: order 5']);
+    assert.deepEqual(alarmsAfter({ 7: 9 }, 5), ['Alarm: order 7']);
+    assert.deepEqual(alarmsAfter({}, 1), ['Alarm: not yet cleared']);
+    board.take('b', good, time);
+    assert.deepEqual(board.detail('b', time).summary.alarms, ['Alarm: began with order 5']);
+    assert.deepEqual(board.detail('a', time + 60_000).summary.alarms, []);
+    board.take('a', { ...metricsWith({}, { time }), state: 'no-signal' }, time);
+    assert.deepEqual(board.detail('a', time).summary.alarms, []);
+  });
+
   it('shows no values of a dead meter, and is not fooled by the rest of its last window', () => {
     const board = boardWith({ good });
     assert.equal(board.meters(3000)[0].level, 'good');
