@@ -37,6 +37,7 @@ export interface SpectrumPlot {
   readonly bars: readonly { readonly name: string; readonly values: readonly (number | null)[] }[];
   readonly limits?: readonly (number | null)[];
   readonly yName: string;
+  readonly limitColour?: string;
 }
 
 export const AXIS = {
@@ -156,13 +157,20 @@ export function lineChart(plot: LinePlot): EChartsCoreOption {
   };
 }
 
-export function spectrumChart({ orders, bars, limits, yName }: SpectrumPlot): EChartsCoreOption {
+export function spectrumChart({
+  orders,
+  bars,
+  limits,
+  limitColour = LIMIT_COLOUR,
+  yName,
+}: SpectrumPlot): EChartsCoreOption {
   const hasLimits = limits?.some((limit) => limit !== null);
   const dash = {
     type: 'scatter',
     name: 'Limit',
     data: limits,
-    color: LIMIT_COLOUR,
+    color: limitColour,
+    itemStyle: { opacity: 1 },
     symbol: 'rect',
     symbolSize: [12, 2.5],
     z: 5,

@@ -86,6 +86,10 @@ describe('the instrument', () => {
     await open('live', MARKUP);
     await sees('Order 5 on u<img src=x>: 7.00 %, and the limit is 6 %');
     await page.locator('[aria-label^="Harmonics of"] text', { hasText: '▲' }).waitFor();
+    const fills = await page
+      .locator('[aria-label^="Harmonics of"] path')
+      .evaluateAll((all) => all.map((path) => path.getAttribute('fill')));
+    assert.equal(fills.filter((fill) => fill === '#c62828').length, 1, 'only the bar is red, and not its limit mark');
     await page.getByLabel('The last two cycles').hover();
     assert.equal(await page.locator('img').count(), 0);
     await open('live', 'clamps');
@@ -122,6 +126,9 @@ describe('the instrument', () => {
     await page.keyboard.press('Space');
     await sees('Phase L2 lost');
     await shows(/^Voltage RMS/, '230.3 V|▲ 0 V|230.3 V');
+    await shows('Crest factor', '1.41|–|1.41');
+    assert.deepEqual([(await cellsOf('Power factor'))[1], (await cellsOf('cos φ'))[1]], ['–', '–']);
+    await sees('The wiring is not checked while a phase is lost');
   });
 
   it('Meters: lists the worst first, with a dead meter dead after a reload too', async () => {
@@ -141,9 +148,22 @@ describe('the instrument', () => {
     assert.equal(await page.getByRole('img').count(), 0);
   });
 
+  it('marks an exceeded voltage, THD and unbalance, and a setup note beside them', async () => {
+    const voltage = (cycles, phase) => sine(phase === 1 ? 260 : 230, cycles) + sine(25, 5 * cycles);
+    meters.set('poor', blockOf(supply({ voltage, current: (cycles, phase) => (phase === 2 ? -1 : 1) * load(cycles) })));
+    await open('meters');
+    await rowOf('poor').getByText('◆ Check the setup').waitFor();
+    assert.match((await cellsOf('poor')).join('|'), /^▲ Limit exceeded.*\|▲ 231.4 to 261.2 V\|50.00 Hz\|▲ 10.9 %/s);
+    await open('live', 'poor');
+    await sees(/▲ The voltage unbalance is 4.17 %/);
+    meters.delete('poor');
+  });
+
   it('Events: lists what is going on, and plots and exports last night’s dip', async () => {
     await open('events', 'limping');
     await sees('going on');
+    await open('events', 'good');
+    await sees(/^No event was recorded in this period.$/);
     await open('events', 'past');
     const time = new Date(LAST_NIGHT).toISOString().slice(0, 16).replace('T', ' ');
     const [kind, duration, level, channels] = await cellsOf(time);
@@ -178,6 +198,7 @@ describe('the instrument', () => {
     await page.getByLabel('Quantity').selectOption('Energy imported, total');
     await page.reload();
     near(parseFloat((await cellsOf('Energy imported'))[0]), (WATTS * PAST_SECONDS) / 3.6e6, 0.0005);
+    await sees(/Each point is the energy of up to \d/);
     await page.getByLabel('From').fill(new Date(LAST_NIGHT + 3_600_000).toISOString().slice(0, 16));
     await page.keyboard.press('Enter');
     await sees('Nothing of this was recorded');
@@ -194,9 +215,30 @@ describe('the instrument', () => {
     await page.getByRole('button', { name: 'Print' }).click();
     assert.equal(await page.evaluate(() => window.printed), true);
     assert.match(await download('Save'), /<h1>EN 50160.*past/);
+    const tops = await page.getByText(/^(Print|Save)$/).evaluateAll((all) =>
+      all.map((element) => {
+        const range = document.createRange();
+        range.selectNodeContents(element);
+        return range.getBoundingClientRect().top;
+      }),
+    );
+    near(tops[1], tops[0], 0.5);
+    // The browser's own Print command gets a copy of the whole report, and nothing else.
+    await page.emulateMedia({ media: 'print' });
+    await page.evaluate(() => dispatchEvent(new Event('beforeprint')));
+    assert.deepEqual([await page.locator('footer').isVisible(), await page.locator('nav').isVisible()], [true, false]);
+    await page.evaluate(() => dispatchEvent(new Event('afterprint')));
+    await page.emulateMedia({ media: null });
+    await page.setViewportSize({ width: 390, height: 700 });
+    const verdict = await page.frameLocator('iframe').locator('thead th', { hasText: 'Verdict' }).first().boundingBox();
+    assert.ok(verdict.x + verdict.width < 390, 'the verdict is on a phone’s screen');
+    await page.getByRole('button', { name: 'Last calendar week' }).click();
+    await page.getByRole('button', { name: 'Last calendar week', pressed: true }).waitFor();
+    await open('report', 'new');
+    await sees('take up to ten minutes to appear');
   });
 
-  it('Open a file: analyses a scope’s file again with its units and scale', async () => {
+  it('Open a file: analyses a scope’s file again with its units and scale, and the next file without them', async () => {
     await open('file');
     const buffer = Buffer.from(supplyCsv({ header: 'time (s),CH1,CH2' }));
     await page.setInputFiles('[type=file]', { name: 'scope.csv', mimeType: 'text/csv', buffer });
@@ -212,6 +254,9 @@ describe('the instrument', () => {
       .frameLocator('iframe')
       .getByRole('row', { name: /CH2 current.* 100\.0 A/ })
       .waitFor();
+    await page.setInputFiles('[type=file]', { name: 'other.csv', mimeType: 'text/csv', buffer });
+    assert.equal(await page.inputValue('[name=scale]'), '');
+    await sees('CH1 (no unit), CH2 (no unit)');
   });
 
   it('fits a phone', async () => {

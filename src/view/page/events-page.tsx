@@ -6,6 +6,7 @@ import { lineChart } from '../../report/charts';
 import { eventLevel, eventName, eventSpan } from '../../report/format';
 import { isOutsideItic, isSupplyEvent, iticChart } from '../../report/itic';
 import type { TitledPlot } from '../../report/wave-plots';
+import { listedEvents } from '../event-list';
 import { Chart } from './chart';
 import { Card, DATES, NeedsHistory, type PageProps, Progress, State } from './parts';
 import { PeriodPicker, usePeriod } from './period';
@@ -81,7 +82,7 @@ function EventList({
   isOpen: (event: VoltageEvent) => boolean;
   linked: boolean;
 }): JSX.Element {
-  if (!events.length) return <p>None was recorded. Events are found by an events node.</p>;
+  if (!events.length) return <p>{linked ? 'No event was recorded in this period.' : 'No event has come so far.'}</p>;
   return (
     <table class="stacked">
       <thead>
@@ -139,9 +140,7 @@ export function EventsPage({ meter, detail, choices, hasHistory }: PageProps): J
   const isOpen = (event: VoltageEvent): boolean =>
     detail?.summary.level !== 'dead' &&
     open.some((own) => own.type === event.type && Math.abs(own.time - event.time) < 1);
-  const events = hasHistory
-    ? [...(stored ?? []), ...open.filter((own) => !stored?.some(({ time }) => Math.abs(time - own.time) < 1))]
-    : recent;
+  const events = hasHistory ? listedEvents(stored ?? [], open) : recent;
   const curve = useMemo(
     () => ({ ...iticChart(events), tooltip: { show: false } }),
     [events.map(idOf).join(), events.at(-1)?.duration],

@@ -47,7 +47,7 @@ export function FilePage(): JSX.Element {
     );
   }
 
-  /** The halves of a COMTRADE pair may come one after the other. */
+  /** The halves of a COMTRADE pair may come one after the other. Any other file starts with empty settings. */
   function take(list: FileList | null | undefined): void {
     const given = [...(list ?? [])];
     const stemOf = ({ name }: File): string | undefined => /^(.*)\.(cfg|dat)$/i.exec(name)?.[1];
@@ -55,6 +55,7 @@ export function FilePage(): JSX.Element {
       given.length === 1 && stemOf(given[0])
         ? files.filter((file) => stemOf(file) === stemOf(given[0]) && file.name !== given[0].name)
         : [];
+    if (given.length && !partner.length && !busy) form.current?.reset();
     analyse([...partner, ...given]);
   }
 

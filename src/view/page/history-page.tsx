@@ -3,7 +3,7 @@ import { useMemo } from 'preact/hooks';
 import type { StreamSummary } from '../../history/answers';
 import type { TrendPoint } from '../../history/trend';
 import { type Line, type Point, lineChart } from '../../report/charts';
-import { fixed, measured } from '../../report/format';
+import { fixed, measured, roughSpan } from '../../report/format';
 import { Chart } from './chart';
 import { HeatMap } from './heat-map';
 import { Card, DATES, NeedsHistory, type PageProps, Progress, Scroll, Select } from './parts';
@@ -118,6 +118,11 @@ function Trend({
   return (
     <>
       <Chart label={`${label} over time`} option={option} height={320} onZoom={showPeriod} />
+      {isSum && (
+        <p class="quiet">
+          Each point is the energy of up to {roughSpan(Math.max(...answers.flat().map(({ duration }) => duration)))}.
+        </p>
+      )}
       <Scroll>
         <table>
           <thead>
@@ -164,7 +169,7 @@ export function HistoryPage({ meter, stored, choices, hasHistory }: PageProps): 
     stored.channels[0]
   ).name;
   const hint = quantity.isSum
-    ? 'Each point is the energy of the time that it covers.'
+    ? undefined
     : 'The lines are means, and the faint ones the lowest and highest values. The last day has a value for each minute, and earlier days one for ten. Drag across the plot to zoom.';
   return (
     <>

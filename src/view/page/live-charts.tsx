@@ -109,7 +109,7 @@ export function Spectrum({ metrics, detail: { spectrum, limits, summary }, choic
     (order) => order !== 1 && order <= MAX_ORDER,
   );
   const percentOf = (name: string, order: number): number | null =>
-    summary.frequency === null || metrics.channels[name].thd === null
+    summary.frequency === null || summary.lost.includes(name) || metrics.channels[name].thd === null
       ? null
       : ((spectrum
           ? own(spectrum.channels, name)?.percents[spectrum.orders.indexOf(order)]
@@ -123,7 +123,15 @@ export function Spectrum({ metrics, detail: { spectrum, limits, summary }, choic
       : null;
   };
   const bars = names.map((name) => ({ name, values: orders.map((order) => percentOf(name, order)) }));
-  const option = spectrumChart({ orders, bars, limits: orders.map(limitOf), yName: '% of the fundamental' });
+  // A red mark would vanish in a red bar.
+  const limitColour = 'var(--text)';
+  const option = spectrumChart({
+    orders,
+    bars,
+    limits: orders.map(limitOf),
+    limitColour,
+    yName: '% of the fundamental',
+  });
   for (const [i, series] of (option.series as { data: unknown[] }[]).slice(0, names.length).entries())
     series.data = bars[i].values.map((value, k) => {
       const label = { show: true, position: 'top', formatter: '▲', color: LIMIT_COLOUR, fontSize: 9 };

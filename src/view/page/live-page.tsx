@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { LimitCheck } from '../../quality/limits/checks';
 import { quantityName } from '../../quality/limits/names';
-import { capitalised, fixed, measured, span } from '../../report/format';
+import { capitalised, fixed, measured, roughSpan } from '../../report/format';
 import type { MeterDetail } from '../snapshot';
 import { Directions, Spectrum, Waveforms } from './live-charts';
 import { Card, DATES, type PageProps, State } from './parts';
@@ -86,8 +86,7 @@ export function LivePage({ detail: live, snapshot, meter, stored, choices }: Pag
         <div class="row headline">
           <State level={summary.level}>
             {summary.state}
-            {summary.level === 'dead' &&
-              ` for ${summary.ageMs < 120_000 ? fixed(summary.ageMs / 1000, 0, 's') : span(summary.ageMs)}`}
+            {summary.level === 'dead' && ` for ${roughSpan(summary.ageMs)}`}
           </State>
           {held && <span>Held at {DATES.second(held.time)}. This is not live.</span>}
           <span class="figure" style={{ color: 'var(--text)' }}>
@@ -100,7 +99,11 @@ export function LivePage({ detail: live, snapshot, meter, stored, choices }: Pag
             Hold
           </button>
         </div>
-        {metrics?.note && <p class="doubtful">{metrics.note}</p>}
+        {metrics?.note && (
+          <p>
+            <State level="doubtful">{metrics.note}</State>
+          </p>
+        )}
         {!metrics && summary.level !== 'dead' && <p>Wire a metrics or limits node into the view.</p>}
       </section>
       {metrics && <Levels {...{ metrics, detail, exceeded }} />}
@@ -111,10 +114,10 @@ export function LivePage({ detail: live, snapshot, meter, stored, choices }: Pag
           <Spectrum {...{ metrics, detail, choices }} />
         </>
       )}
-      {metrics && <PowerAndEnergy metrics={metrics} isBlackout={summary.isBlackout} />}
+      {metrics && <PowerAndEnergy metrics={metrics} summary={summary} />}
       {metrics && !summary.isBlackout && (
         <>
-          <Phasors metrics={metrics} />
+          <Phasors metrics={metrics} lost={summary.lost} />
           <Limits detail={detail} />
           <Directions metrics={metrics} />
         </>

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
-import { fixed, measured, prefixed, span } from '../../report/format';
-import type { MeterSummary } from '../snapshot';
-import { Card, DATES, type PageProps, State, meterName } from './parts';
+import { fixed, measured, prefixed, roughSpan } from '../../report/format';
+import { CHECK_SETUP, type MeterSummary } from '../snapshot';
+import { Card, DATES, Judged, type PageProps, State, meterName } from './parts';
 import { linkTo } from './place';
 
 function voltageText({ voltage, isBlackout }: MeterSummary): string {
@@ -20,16 +20,23 @@ const Row = ({ meter }: { meter: MeterSummary }): JSX.Element => (
     </th>
     <td class="text">
       <State level={meter.level}>{meter.state}</State>
+      {meter.note && meter.state !== CHECK_SETUP && (
+        <div>
+          <State level="doubtful">{CHECK_SETUP}</State>
+        </div>
+      )}
       {meter.note && <div class="quiet">{meter.note}</div>}
     </td>
-    <td data-label="Newest data">
-      {meter.ageMs < 1000
-        ? 'now'
-        : `${meter.ageMs < 120_000 ? fixed(meter.ageMs / 1000, 0, 's') : span(meter.ageMs)} ago`}
+    <td data-label="Newest data">{meter.ageMs < 1000 ? 'now' : `${roughSpan(meter.ageMs)} ago`}</td>
+    <td data-label="Voltage per phase">
+      <Judged isOver={meter.exceeded.includes('voltage')}>{voltageText(meter)}</Judged>
     </td>
-    <td data-label="Voltage per phase">{voltageText(meter)}</td>
-    <td data-label="Frequency">{fixed(meter.frequency, 2, 'Hz')}</td>
-    <td data-label="THD, worst phase">{fixed(meter.thd, 1, '%')}</td>
+    <td data-label="Frequency">
+      <Judged isOver={meter.exceeded.includes('frequency')}>{fixed(meter.frequency, 2, 'Hz')}</Judged>
+    </td>
+    <td data-label="THD, worst phase">
+      <Judged isOver={meter.exceeded.includes('thd')}>{fixed(meter.thd, 1, '%')}</Judged>
+    </td>
     <td data-label="Total power">
       {meter.watts === null ? '–' : prefixed(meter.watts, 'W', meter.isBlackout ? 100 : meter.watts)}
     </td>

@@ -1,5 +1,6 @@
 /** Small pieces that all pages use. */
 import type { ComponentChildren, JSX } from 'preact';
+import { useEffect, useRef } from 'preact/hooks';
 import type { StreamSummary } from '../../history/answers';
 import { Dates } from '../../report/dates';
 import type { Level, MeterDetail, Snapshot } from '../snapshot';
@@ -29,6 +30,10 @@ export const State = ({ level, children }: { level: Level; children: ComponentCh
   </span>
 );
 
+/** Red and marked if it is over a limit. */
+export const Judged = ({ isOver, children }: { isOver: boolean; children: ComponentChildren }): JSX.Element =>
+  isOver ? <State level="bad">{children}</State> : <>{children}</>;
+
 export const Card = ({
   title,
   hint,
@@ -36,7 +41,7 @@ export const Card = ({
   children,
 }: {
   title?: string;
-  hint?: string;
+  hint?: ComponentChildren;
   half?: boolean;
   children?: ComponentChildren;
 }): JSX.Element => (
@@ -98,13 +103,32 @@ export const NeedsHistory = ({ what }: { what: string }): JSX.Element => (
 
 /** A report, which can run nothing, with a button to print it. */
 export function Paper({ html, children }: { html: string; children?: ComponentChildren }): JSX.Element {
+  const frame = useRef<HTMLIFrameElement>(null);
+  // The browser's own Print command cuts a frame off, so it gets a copy. A shadow root keeps the two styles apart.
+  useEffect(() => {
+    const copy = Object.assign(document.createElement('div'), { className: 'printed' });
+    const root = copy.attachShadow({ mode: 'open' });
+    function show(): void {
+      const parts = frame.current?.contentDocument?.querySelectorAll('head > style, body') ?? [];
+      root.replaceChildren(...Array.from(parts, (part) => part.cloneNode(true)));
+      document.body.append(copy);
+    }
+    const hide = (): void => copy.remove();
+    addEventListener('beforeprint', show);
+    addEventListener('afterprint', hide);
+    return () => {
+      removeEventListener('beforeprint', show);
+      removeEventListener('afterprint', hide);
+      hide();
+    };
+  }, []);
   return (
     <>
       <div class="row">
-        <button onClick={() => document.querySelector('iframe')?.contentWindow?.print()}>Print</button>
+        <button onClick={() => frame.current?.contentWindow?.print()}>Print</button>
         {children}
       </div>
-      <iframe title="Report" sandbox="allow-same-origin allow-modals" srcdoc={html} />
+      <iframe ref={frame} title="Report" sandbox="allow-same-origin allow-modals" srcdoc={html} />
     </>
   );
 }

@@ -44,7 +44,7 @@ export function showPeriod(from: number, to: number): void {
 }
 
 /** From Monday to Monday, in the viewer's time zone. */
-function showLastWeek(): void {
+function lastWeek(): [from: number, to: number] {
   const today = new Date();
   const monday = (weeksAgo: number): number =>
     new Date(
@@ -52,11 +52,12 @@ function showLastWeek(): void {
       today.getMonth(),
       today.getDate() - ((today.getDay() + 6) % 7) - 7 * weeksAgo,
     ).getTime();
-  showPeriod(monday(1), monday(0));
+  return [monday(1), monday(0)];
 }
 
 export function PeriodPicker({ period: { from, to, hours }, zoom }: { period: Period; zoom?: boolean }): JSX.Element {
   const length = to - from;
+  const week = lastWeek();
   const field = (label: string, time: number, change: (time: number) => void): JSX.Element => {
     const apply = ({ value }: HTMLInputElement): unknown => Date.parse(value) !== time && change(Date.parse(value));
     // The period moves on every minute, which must not wipe what the viewer is typing.
@@ -87,7 +88,9 @@ export function PeriodPicker({ period: { from, to, hours }, zoom }: { period: Pe
             {label}
           </button>
         ))}
-        <button onClick={showLastWeek}>Last calendar week</button>
+        <button aria-pressed={!hours && from === week[0] && to === week[1]} onClick={() => showPeriod(...week)}>
+          Last calendar week
+        </button>
       </div>
       <div class="row">
         {field(`From (${DATES.zone})`, from, (time) => showPeriod(time, time < to ? to : time + length))}

@@ -4,9 +4,9 @@ import { own } from '../../core/text';
 import type { LimitCheck } from '../../quality/limits/checks';
 import type { ChannelMetrics, Metrics, Power } from '../../quality/metrics/metrics';
 import { fixed, measured, prefixed } from '../../report/format';
-import type { MeterDetail } from '../snapshot';
+import type { MeterDetail, MeterSummary } from '../snapshot';
 import { type Conductor, conductorsOf } from './conductors';
-import { Card, Scroll, State } from './parts';
+import { Card, Judged, Scroll } from './parts';
 
 interface Row {
   readonly name: string;
@@ -16,6 +16,14 @@ interface Row {
   /** The channel and the quantities whose limits apply to it. */
   readonly judged?: readonly ['voltage' | 'current', ...string[]];
 }
+
+/** On a lost phase, a ratio is one of noise, so it becomes a dash. */
+const unlessLost =
+  (lost: readonly string[], cell: Row['cell']): Row['cell'] =>
+  (conductor, i) => {
+    const text = cell(conductor, i);
+    return text && lost.includes(conductor.voltage ?? '') ? '–' : text;
+  };
 
 function Values({
   metrics,
@@ -53,11 +61,7 @@ function Values({
               </th>
               {conductors.map((conductor, i) => (
                 <td key={conductor.label}>
-                  {isOver(row, conductor) ? (
-                    <State level="bad">{row.cell(conductor, i)}</State>
-                  ) : (
-                    row.cell(conductor, i)
-                  )}
+                  <Judged isOver={isOver(row, conductor)}>{row.cell(conductor, i)}</Judged>
                 </td>
               ))}
               {hasTotal && <td>{row.total}</td>}
@@ -84,16 +88,16 @@ export function Levels({
       const channel = own(metrics.channels, conductor[kind] ?? '');
       return channel && text(channel);
     };
-  const ofFlicker =
-    (which: 'open' | 'ended', key: 'pst' | 'plt' | 'pinst'): Row['cell'] =>
-    ({ voltage }) => {
+  const ratioOf: typeof of = (kind, text) => unlessLost(summary.lost, of(kind, text));
+  const ofFlicker = (which: 'open' | 'ended', key: 'pst' | 'plt' | 'pinst'): Row['cell'] =>
+    unlessLost(summary.lost, ({ voltage }) => {
       const values = own(flicker[which]?.channels, voltage ?? '');
       const isFlagged =
         key === 'plt'
           ? flicker[which]?.pltFlagged
           : key === 'pst' && flicker[which]?.flags.some((flag) => flag !== 'start');
       return values && `${fixed(summary.frequency === null ? null : values[key], 2)}${isFlagged ? ' *' : ''}`;
-    };
+    });
   const { lineVoltages, circuit, channels, sequences } = metrics;
   const ratio = (value: number | null, decimals: number, unit = ''): string =>
     fixed(summary.frequency === null ? null : value, decimals, unit);
@@ -118,20 +122,24 @@ export function Levels({
     {
       name: isKnown ? 'Voltage THD' : 'THD',
       meaning: 'all harmonics, against the fundamental',
-      cell: of('voltage', ({ thd }) => ratio(thd, 2, '%')),
+      cell: ratioOf('voltage', ({ thd }) => ratio(thd, 2, '%')),
       judged: ['voltage', 'thd'],
     },
     { name: 'Current', meaning: 'RMS', cell: of('current', ({ rms, unit }) => measured(rms, unit)) },
-    { name: 'Current THD', cell: of('current', ({ thd }) => ratio(thd, 1, '%')), judged: ['current', 'thd', 'tdd'] },
+    {
+      name: 'Current THD',
+      cell: ratioOf('current', ({ thd }) => ratio(thd, 1, '%')),
+      judged: ['current', 'thd', 'tdd'],
+    },
     {
       name: 'Crest factor',
       meaning: 'the current’s peak over its RMS',
-      cell: of('current', ({ crestFactor }) => ratio(crestFactor, 2)),
+      cell: ratioOf('current', ({ crestFactor }) => ratio(crestFactor, 2)),
     },
     {
       name: 'K-factor',
       meaning: 'extra heat in a transformer; 1 is none',
-      cell: of('current', ({ kFactor }) => ratio(kFactor, 2)),
+      cell: ratioOf('current', ({ kFactor }) => ratio(kFactor, 2)),
     },
     { name: 'Flicker now', meaning: 'Pinst; 1 can just be seen', cell: ofFlicker('open', 'pinst') },
     { name: 'Flicker so far', meaning: 'Pst of this interval; 1 annoys', cell: ofFlicker('open', 'pst') },
@@ -146,7 +154,14 @@ export function Levels({
     (flicker.open ?? flicker.ended)
       ? 'A * marks flicker that includes a dip or a gap.'
       : 'Flicker needs a flicker node wired into the view, and an unbroken signal.';
-  const hint = unbalance + (circuit?.voltages.length ? onFlicker : '');
+  const hint = (unbalance || circuit?.voltages.length > 0) && (
+    <>
+      <Judged isOver={unbalance !== '' && exceeded.some(({ quantity }) => quantity === 'unbalance')}>
+        {unbalance}
+      </Judged>
+      {onFlicker}
+    </>
+  );
   return (
     <Card title="Voltage and current" half hint={hint}>
       <Values {...{ metrics, rows }} exceeded={marked} />
@@ -154,16 +169,22 @@ export function Levels({
   );
 }
 
-const POWER_ROWS: [string, string, (power: Power) => string][] = [
+const POWER_ROWS: [string, string, (power: Power) => string, 'ratio'?][] = [
   ['Active', 'does the work; negative is export', ({ active, apparent }) => prefixed(active, 'W', apparent)],
   ['Reactive', 'positive when the current lags', ({ reactive, apparent }) => prefixed(reactive, 'var', apparent)],
   ['Distortion', 'due to the harmonics', ({ distortion, apparent }) => prefixed(distortion, 'VA', apparent)],
   ['Apparent', 'voltage times current', ({ apparent }) => prefixed(apparent, 'VA')],
-  ['Power factor', 'active over apparent', ({ powerFactor }) => fixed(powerFactor, 3)],
-  ['cos φ', 'the same for the fundamental alone', ({ displacementFactor }) => fixed(displacementFactor, 3)],
+  ['Power factor', 'active over apparent', ({ powerFactor }) => fixed(powerFactor, 3), 'ratio'],
+  ['cos φ', 'the same for the fundamental alone', ({ displacementFactor }) => fixed(displacementFactor, 3), 'ratio'],
 ];
 
-export function PowerAndEnergy({ metrics, isBlackout }: { metrics: Metrics; isBlackout: boolean }): JSX.Element {
+export function PowerAndEnergy({
+  metrics,
+  summary: { isBlackout, lost },
+}: {
+  metrics: Metrics;
+  summary: MeterSummary;
+}): JSX.Element {
   const { power, energy } = metrics;
   if (!power)
     return (
@@ -171,14 +192,15 @@ export function PowerAndEnergy({ metrics, isBlackout }: { metrics: Metrics; isBl
         <p>These need a current for each voltage, with their units set in the meter node.</p>
       </Card>
     );
-  const rows = POWER_ROWS.map(([name, meaning, text]): Row => ({
+  const rows = POWER_ROWS.map(([name, meaning, text, isRatio]): Row => ({
     name,
     meaning,
-    cell: ({ current }) =>
+    cell: unlessLost(isRatio ? lost : [], ({ current }) =>
       power.phases
         .filter((phase) => phase.current === current)
         .map(text)
         .at(0),
+    ),
     total: text(power.total),
   }));
   const registers =

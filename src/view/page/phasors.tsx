@@ -7,8 +7,9 @@ import { Card, State } from './parts';
 
 const LENGTHS = { voltage: 100, current: 66 };
 
-export function Phasors({ metrics }: { metrics: Metrics }): JSX.Element {
-  const conductors = conductorsOf(metrics);
+export function Phasors({ metrics, lost }: { metrics: Metrics; lost: readonly string[] }): JSX.Element {
+  // The angles of a lost phase are those of noise.
+  const conductors = conductorsOf(metrics).filter(({ voltage }) => !lost.includes(voltage ?? ''));
   const fundamentalOf = (name: string | undefined) =>
     own(metrics.channels, name ?? '')?.harmonics.find(({ order }) => order === 1);
   const arrows = (['voltage', 'current'] as const).flatMap((kind) => {
@@ -62,7 +63,9 @@ export function Phasors({ metrics }: { metrics: Metrics }): JSX.Element {
         })}
       </svg>
       <p>
-        {metrics.flagged ? (
+        {lost.length ? (
+          <State level="doubtful">The wiring is not checked while a phase is lost.</State>
+        ) : metrics.flagged ? (
           <State level="doubtful">The wiring is not checked during a disturbance.</State>
         ) : !metrics.power ? (
           <State level="doubtful">The clamps are not checked. That needs a current for each voltage.</State>

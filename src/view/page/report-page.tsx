@@ -64,6 +64,12 @@ export function ReportPage({ meter, choices, hasHistory }: PageProps): JSX.Eleme
         ))}
       </div>
       <Progress asked={asked} />
+      {report?.measured === 0 && period.hours && (
+        <p>
+          The period ends with the last whole ten minutes, so a new meter’s first values take up to ten minutes to
+          appear.
+        </p>
+      )}
       {report && (
         <Paper html={report.html}>
           <a class="button" href={urlOf('history', { ...query, save: 'html' })} download>
