@@ -2,7 +2,7 @@ import type { NodeStatus } from 'node-red';
 import type { Waveform } from '../src/core/messages';
 import { plural } from '../src/core/text';
 import { EventDetector } from '../src/quality/events/detector';
-import { defineNode, follow, waveformPayload } from './shared/node';
+import { defineNode, followAll, waveformPayload } from './shared/node';
 import { perStream } from './shared/stage';
 import { bad, good } from './shared/status';
 
@@ -23,7 +23,7 @@ export = defineNode('events', ({ node, settings, warnOnce }) =>
       stream.count += ended.length;
       stream.type = started.at(-1)?.type ?? stream.type;
       return {
-        outputs: [ended, started].map((events) => events.map((event) => follow(msg, event))),
+        outputs: [followAll(msg, ended), followAll(msg, started)],
         status: () => statusOf(stream),
       };
     },

@@ -2,7 +2,7 @@ import type { NodeStatus } from 'node-red';
 import { type Waveform, durationMs } from '../src/core/messages';
 import type { Flicker } from '../src/quality/flicker/flicker';
 import { Flickermeter } from '../src/quality/flicker/flickermeter';
-import { defineNode, follow, waveformPayload } from './shared/node';
+import { defineNode, followAll, waveformPayload } from './shared/node';
 import { perStream } from './shared/stage';
 import { doubtful, good, idle } from './shared/status';
 
@@ -29,7 +29,7 @@ export = defineNode('flicker', ({ node, settings }) =>
       if (provisional) stream.sinceMs = 0;
       stream.newest = provisional ?? results.at(-1) ?? stream.newest;
       return {
-        outputs: [results, provisional ? [provisional] : []].map((list) => list.map((result) => follow(msg, result))),
+        outputs: [followAll(msg, results), followAll(msg, provisional ? [provisional] : [])],
         status: () => statusOf(stream.newest),
       };
     },

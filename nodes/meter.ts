@@ -10,7 +10,7 @@ import { METER_FIELDS } from '../src/meter/settings';
 import { arrivalNow } from '../src/time/clock';
 import { silentAfterMs } from '../src/time/timeouts';
 import { subscribe } from './shared/broker';
-import { type Message, type Send, defineNode, follow, topicOf } from './shared/node';
+import { type Message, type Send, defineNode, follow, followAll, topicOf } from './shared/node';
 import { bad, combine, doubtful, good } from './shared/status';
 
 /** The share of lost signal, from 0 to 1, above which the status shows the loss. */
@@ -63,12 +63,12 @@ export = defineNode('meter', ({ RED, node, config, settings: { topic: filter, qo
         connection,
         retained: msg.retain === true,
       });
-      stream.msg = { ...follow(msg, undefined), ...(topic && { topic }) };
+      stream.msg = Object.assign(follow(msg, undefined), topic && { topic });
       const advice = meter.advice ?? (reading && meter.rmsOnly ? { brief: 'RMS', text: RMS_ONLY } : undefined);
       if (advice && !warned.has(advice.brief)) warnOnce(`${quote(topic)}: ${advice.text}`);
       if (advice) warned.add(advice.brief);
       const own = circuit ? { ...stream.msg, topic: `${topic}/${circuit}` } : stream.msg;
-      return { outputs: [waveforms.map((block) => follow(own, block)), reading ? [follow(own, reading)] : []], fault };
+      return { outputs: [followAll(own, waveforms), reading ? [follow(own, reading)] : []], fault };
     });
     if (outputs.some(({ length }) => length)) send(outputs);
     if (fault) throw fault;

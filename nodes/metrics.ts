@@ -3,7 +3,7 @@ import type { Estimate } from '../src/core/messages';
 import { Aggregator } from '../src/quality/metrics/aggregator';
 import { checkEnergyState } from '../src/quality/metrics/energy';
 import type { Metrics } from '../src/quality/metrics/metrics';
-import { defineNode, follow } from './shared/node';
+import { defineNode, followAll } from './shared/node';
 import { perStream } from './shared/stage';
 import { doubtful, good, idle } from './shared/status';
 import { StreamStore } from './shared/stream-store';
@@ -30,7 +30,7 @@ export = defineNode('metrics', ({ node, settings: { store: storeName, ...options
       const results = shown(aggregator.push(msg.payload as Estimate));
       const newest = results.at(-1);
       warnOnce(newest?.note);
-      return { outputs: [results.map((metrics) => follow(msg, metrics))], status: newest && statusOf(newest) };
+      return { outputs: [followAll(msg, results)], status: newest && statusOf(newest) };
     },
     {
       node,

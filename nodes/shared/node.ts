@@ -2,6 +2,7 @@
 import type { Node, NodeAPI, NodeDef, NodeMessage, NodeStatus } from 'node-red';
 import { type Settings, pickSettings } from '../../src/core/settings';
 import { isRecord, messageOf } from '../../src/core/text';
+import { tabulate } from '../../src/dsp/lists';
 import { monotonicMs } from '../../src/time/clock';
 import { flushBeforeClose } from './closing';
 import { ErrorReporter } from './errors';
@@ -49,9 +50,13 @@ export const topicOf = ({ topic }: Message): string | undefined => {
 
 /** A copy of `msg` with another payload and without `reset`. Later nodes see a reset as a gap in the next block. */
 export function follow(msg: Message, payload: unknown): Message {
-  const { reset: _reset, ...rest } = msg;
-  return { ...rest, payload };
+  const { reset: _reset, ...copy } = msg;
+  copy.payload = payload;
+  return copy;
 }
+
+export const followAll = (msg: Message, payloads: readonly unknown[]): Message[] =>
+  tabulate(payloads.length, (i) => follow(msg, payloads[i]));
 
 /** Whether a message holds data. An inject node that resets also sends a timestamp or an empty text. */
 const carriesData = ({ payload }: Message): boolean =>

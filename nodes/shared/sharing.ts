@@ -3,7 +3,7 @@
  * what they receive, so they share it. Any other node gets a copy of its own of whatever has been shared.
  */
 import type { NodeAPI, NodeMessage } from 'node-red';
-import { copyOf } from '../../src/core/copy';
+import { copyOf, isFlat } from '../../src/core/copy';
 import { vouchFor } from '../../src/core/validate';
 import { type SendEvent, hooksOf } from './hooks';
 
@@ -15,31 +15,35 @@ const SHARED = Symbol('shared');
 
 type Marked = NodeMessage & { [SHARED]?: true };
 
-const marked = (msg: NodeMessage): Marked => ({ ...msg, [SHARED]: true });
+const marked = (msg: NodeMessage): Marked => ({ [SHARED]: true, ...msg });
 const isOurs = (type: string | undefined): boolean => type?.startsWith('msogi-') === true;
 
 function ownCopy(RED: NodeAPI, { [SHARED]: _mark, payload, ...rest }: Marked): NodeMessage {
   const copyOther = (value: unknown): unknown => RED.util.cloneMessage({ payload: value }).payload;
-  return Object.assign(RED.util.cloneMessage(rest), { payload: copyOf(payload, copyOther) });
+  return Object.assign(isFlat(rest) ? rest : RED.util.cloneMessage(rest), { payload: copyOf(payload, copyOther) });
+}
+
+/** The messages that go out on more than one wire. */
+function forkedIn(events: readonly SendEvent[]): Set<NodeMessage> {
+  const [seen, forked] = [new Set<NodeMessage>(), new Set<NodeMessage>()];
+  for (const { msg } of events) (seen.has(msg) ? forked : seen).add(msg);
+  return forked;
 }
 
 function share(RED: NodeAPI, events: SendEvent[]): undefined {
-  const fromUs = isOurs(events[0]?.source.node.type);
-  if (!fromUs && !events.some(({ msg }) => SHARED in msg)) return;
-  // A junction passes a message on untouched, but the hook must know it again there.
-  const types = events.map(({ destination }) => RED.nodes.getNode(destination.id)?.type);
-  const keeps = types.map((type) => isOurs(type) || type === 'junction');
-  const wires = new Map<NodeMessage, number>();
-  for (const { msg } of events) wires.set(msg, (wires.get(msg) ?? 0) + 1);
-  events.forEach((event, i) => {
+  const sourceType = events[0]?.source.node.type;
+  if (!isOurs(sourceType) && !events.some(({ msg }) => SHARED in msg)) return;
+  const forked = events.length > 1 ? forkedIn(events) : undefined;
+  for (const event of events) {
     const msg: Marked = event.msg;
-    const isShared = msg[SHARED] === true || wires.get(msg) !== 1 || types[i] === 'junction';
-    if (keeps[i]) {
-      if (VOUCHING_TYPES.includes(events[0].source.node.type)) vouchFor(msg.payload);
-      if (isShared || event.cloneMessage) event.msg = marked(msg);
-    } else if (isShared || event.cloneMessage) event.msg = ownCopy(RED, msg);
+    const type = RED.nodes.getNode(event.destination.id)?.type;
+    // A junction passes a message on untouched, but the hook must know it again there.
+    const isShared = event.cloneMessage || msg[SHARED] === true || forked?.has(msg) === true || type === 'junction';
+    const keeps = isOurs(type) || type === 'junction';
+    if (keeps && VOUCHING_TYPES.includes(sourceType)) vouchFor(msg.payload);
+    if (isShared) event.msg = keeps ? marked(msg) : ownCopy(RED, msg);
     event.cloneMessage = false;
-  });
+  }
 }
 
 let users = 0;

@@ -4,7 +4,7 @@ import { Streams } from '../../src/core/streams';
 import { isRecord } from '../../src/core/text';
 import { monotonicMs } from '../../src/time/clock';
 import { silentAfterMs } from '../../src/time/timeouts';
-import { type Behaviour, type Message, follow, topicOf } from './node';
+import { type Behaviour, type Message, follow, followAll, topicOf } from './node';
 import { combine, idle } from './status';
 
 export interface StageResult {
@@ -53,7 +53,7 @@ export function perStream<State>(
     msg: {} as Message,
   });
   const end = (topic: string, { state, msg }: ReturnType<typeof open>): void => {
-    const outputs = ending?.flush(state, topic).map((payloads) => payloads.map((payload) => follow(msg, payload)));
+    const outputs = ending?.flush(state, topic).map((payloads) => followAll(msg, payloads));
     if (outputs?.some(({ length }) => length)) ending?.node.send(outputs);
   };
   const streams = new Streams(open, ({ silenceMs }) => silenceMs, end);

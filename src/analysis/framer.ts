@@ -1,5 +1,5 @@
 import { type FilterResponse, type Frame, type FrameChannel, type TimedWaveform, sampleCount } from '../core/messages';
-import { asArray, asFloats } from '../core/samples';
+import { asArray, channelsAsFloats } from '../core/samples';
 import { MAX_ORDERS } from '../core/size-limits';
 import { byName } from '../core/text';
 import { angle, magnitude, wrapAngle } from '../dsp/complex';
@@ -29,7 +29,7 @@ export class Framer {
   ) {}
 
   push(block: TimedWaveform): Frame[] {
-    const channels = this.names.map((name, slot) => asFloats(block.channels[name], slot));
+    const channels = channelsAsFloats(block.channels, this.names);
     const length = sampleCount(block);
     const frames: Frame[] = [];
     for (let from = 0; from < length;) {
@@ -74,12 +74,11 @@ export class Framer {
       PHASES[count] = Math.atan2(im, re);
     }
     if (filters) takeOutResponse(filters, orders.slice(0, count), law.loopHz);
-    const [amplitude, phase] = [asArray(AMPLITUDES, count, orders.length), asArray(PHASES, count, orders.length)];
     const error = bank.error(channel);
     return {
       dc: bank.phasor(channel, 0).re,
-      amplitude,
-      phase,
+      amplitude: asArray(AMPLITUDES, count, orders.length),
+      phase: asArray(PHASES, count, orders.length),
       estimate: sample - error,
       error,
       settled: this.tracker.isSettled(channel),

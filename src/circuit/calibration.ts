@@ -1,7 +1,9 @@
+import { withFields } from '../core/copy';
 import type { TimedWaveform } from '../core/messages';
-import { asFloats, emptySamples, markNumeric } from '../core/samples';
+import { asFloats, markNumeric } from '../core/samples';
 import type { Stage } from '../core/stage';
 import { byName, own, plural } from '../core/text';
+import { zeros } from '../dsp/lists';
 import { BiasEstimator } from './bias';
 import { type CalibrationSettings, parseOffsets, parseScales, parseSkews } from './calibration-settings';
 import { SkewCorrector } from './skew';
@@ -34,6 +36,7 @@ export class Calibration implements Stage<TimedWaveform, TimedWaveform[]> {
 
   /** Throws if a setting has several values, and not one for each channel. */
   check(channelCount: number): void {
+    if (channelCount === this.names.length) return;
     for (const [setting, { length }] of Object.entries({
       scale: this.scales,
       offset: this.offsets,
@@ -81,17 +84,20 @@ export class Calibration implements Stage<TimedWaveform, TimedWaveform[]> {
   }
 
   private release(): TimedWaveform[] {
-    return this.waiting.splice(0).flatMap((raw) => {
-      const block = this.scaled(raw);
-      if (!block.labels && this.skews.every((skew) => !skew)) return block;
-      const { names } = this;
-      const skews = names.map((name, i) => forChannel(this.skews, i, 0) + (own(block.labels, name)?.skew ?? 0));
-      if (skews.every((skew) => !skew)) return block;
-      const labels =
-        block.labels &&
-        byName(names, (i) => (({ skew: _applied, ...label }) => label)(own(block.labels, names[i]) ?? {}));
-      return (this.corrector ??= new SkewCorrector(block, skews)).push(labels ? { ...block, labels } : block);
-    });
+    const blocks = [];
+    for (const raw of this.waiting.splice(0)) blocks.push(...this.aligned(this.scaled(raw)));
+    return blocks;
+  }
+
+  private aligned(block: TimedWaveform): TimedWaveform[] {
+    if (!block.labels && !this.skews.some(Boolean)) return [block];
+    const { names } = this;
+    const skews = names.map((name, i) => forChannel(this.skews, i, 0) + (own(block.labels, name)?.skew ?? 0));
+    if (!skews.some(Boolean)) return [block];
+    const labels =
+      block.labels &&
+      byName(names, (i) => (({ skew: _applied, ...label }) => label)(own(block.labels, names[i]) ?? {}));
+    return (this.corrector ??= new SkewCorrector(block, skews)).push(labels ? { ...block, labels } : block);
   }
 
   private scaled(block: TimedWaveform): TimedWaveform {
@@ -102,14 +108,11 @@ export class Calibration implements Stage<TimedWaveform, TimedWaveform[]> {
       const offset = setting === 'auto' ? -scale * (this.biases[i]?.value ?? 0) : setting;
       if (scale === 1 && offset === 0) return block.channels[names[i]];
       const counts = asFloats(block.channels[names[i]]);
-      const samples = emptySamples(counts.length);
+      const samples = zeros(counts.length);
       for (let k = 0; k < counts.length; k++) samples[k] = counts[k] * scale + offset;
       return markNumeric(samples);
     });
-    return {
-      ...block,
-      channels,
-      ...(this.units.length > 0 && { units: byName(names, (i) => forChannel(this.units, i, '')) }),
-    };
+    const units = this.units.length ? byName(names, (i) => forChannel(this.units, i, '')) : undefined;
+    return withFields(block, units ? { channels, units } : { channels });
   }
 }

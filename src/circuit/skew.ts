@@ -1,8 +1,9 @@
 import { type TimedWaveform, sampleCount } from '../core/messages';
-import { asFloats, emptySamples } from '../core/samples';
+import { asFloats } from '../core/samples';
 import { byName } from '../core/text';
 import { SINC_REACH, interpolate, sincWeights } from '../dsp/interpolate';
 import { SampleBuffer } from '../dsp/sample-buffer';
+import { zeros } from '../dsp/lists';
 
 /** Moves each channel of one segment onto the same instants. Its output trails its input by a few samples. */
 export class SkewCorrector {
@@ -50,7 +51,7 @@ export class SkewCorrector {
     if (end <= done) return [];
     const channels = byName(this.names, (i) => {
       const { whole, fraction, weights } = this.delays[i];
-      const [source, samples, first] = [buffer.view(i), emptySamples(end - done), done - buffer.start];
+      const [source, samples, first] = [buffer.view(i), zeros(end - done), done - buffer.start];
       const moves = whole !== 0 || fraction !== 0;
       for (let k = 0; k < samples.length; k++)
         samples[k] = moves ? interpolate(source, first + k + whole + fraction, weights) : source[first + k];

@@ -1,5 +1,6 @@
 /** Tells voltages from currents by their unit. */
 import { own } from '../core/text';
+import { Memo } from '../dsp/memo';
 
 export type Quantity = 'voltage' | 'current';
 export type Units = Readonly<Record<string, string>> | undefined;
@@ -22,14 +23,25 @@ const PREFIXES: Record<string, number> = {
   мк: 1e-6,
 };
 
+interface Unit {
+  readonly quantity: Quantity;
+  readonly scale: number;
+}
+
+const MAX_CACHED_UNITS = 64;
+const units = new Memo<string, Unit | null>(MAX_CACHED_UNITS);
+
 /** A unit's quantity and its volts or amperes per unit: "kV" is a voltage with 1000. Nothing for any other unit. */
-export function parseUnit(unit: string | undefined): { quantity: Quantity; scale: number } | undefined {
+export const parseUnit = (unit: string | undefined): Unit | undefined =>
+  unit ? (units.get(unit, () => readUnit(unit)) ?? undefined) : undefined;
+
+function readUnit(unit: string): Unit | null {
   // A relay may write its secondary and primary unit as "V/kV". The samples are in the first.
-  const [first, second, ...more] = (unit ?? '').split('/').map((part) => UNIT.exec(part.trim())) as (
+  const [first, second, ...more] = unit.split('/').map((part) => UNIT.exec(part.trim())) as (
     RegExpExecArray | null | undefined
   )[];
   const isVolt = (match: RegExpExecArray): boolean => /^[vв]/i.test(match[2]);
-  if (!first || second === null || more.length || (second && isVolt(second) !== isVolt(first))) return undefined;
+  if (!first || second === null || more.length || (second && isVolt(second) !== isVolt(first))) return null;
   const prefix = first[1] ?? '';
   return {
     quantity: isVolt(first) ? 'voltage' : 'current',

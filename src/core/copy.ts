@@ -1,7 +1,32 @@
+/**
+ * As `{ ...base, ...fields }`, for objects whose keys are our own. Where a spread is followed by a new key, V8 gives each
+ * result a shape of its own, which takes twenty times as long and slows all code that reads it.
+ */
+export const withFields = <Base extends object, Fields extends object>(base: Base, fields: Fields): Base & Fields =>
+  Object.assign({}, base, fields);
+
 const isPlain = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
-const isFlat = (value: unknown): boolean =>
+
+/** Whether it is a plain object with no object in it. */
+export const isFlat = (value: unknown): boolean =>
   isPlain(value) && Object.values(value).every((own) => typeof own !== 'object' || own === null);
+
+type Row = Record<string, unknown>;
+
+/**
+ * Copiers for the rows that make up most of a result, by their keys. V8 learns that what a literal makes lives long,
+ * and then spares the collector from moving it.
+ */
+const ROW_COPIERS = new Map<string, (row: Row) => Row>([
+  [
+    'order,rms,percent,angle,subgroup',
+    ({ order, rms, percent, angle, subgroup }) => ({ order, rms, percent, angle, subgroup }),
+  ],
+  ['order,positive,negative,zero', ({ order, positive, negative, zero }) => ({ order, positive, negative, zero })],
+  ['order,active', ({ order, active }) => ({ order, active })],
+]);
+const copyRow = (row: Row): Row => ({ ...row });
 
 /**
  * A deep copy of one of our results, many times faster than a general one. It relies on the items of a list being of
@@ -12,7 +37,7 @@ export function copyOf<Value>(value: Value, copyOther: (value: unknown) => unkno
   if (Array.isArray(value)) {
     // Lists of samples are not indexed here: see samples.ts.
     if (typeof value.at(0) === 'number') return value.slice() as Value;
-    if (isFlat(value[0])) return value.map((row: object) => ({ ...row })) as Value;
+    if (isFlat(value[0])) return value.map(ROW_COPIERS.get(Object.keys(value[0] as Row).join()) ?? copyRow) as Value;
     return value.map((item: unknown) => copyOf(item, copyOther)) as Value;
   }
   if (!isPlain(value)) return copyOther(value) as Value;

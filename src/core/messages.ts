@@ -100,7 +100,11 @@ export interface Estimate extends TimedWaveform {
   frequencyRange?: [number, number];
 }
 
-export const sampleCount = ({ channels }: Waveform): number => Object.values(channels)[0].length;
+export function sampleCount({ channels }: Waveform): number {
+  for (const name in channels) return channels[name].length;
+  return 0;
+}
+
 export const durationMs = (block: Waveform): number => (1000 * sampleCount(block)) / block.sampleRate;
 
 export interface ChannelLabel {

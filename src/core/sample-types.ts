@@ -1,4 +1,5 @@
-import { emptySamples, markNumeric } from './samples';
+import { zeros } from '../dsp/lists';
+import { markNumeric } from './samples';
 
 /** How raw samples lie in bytes. A DataView reads them, since MQTT delivers buffers at any alignment. */
 export interface SampleType {
@@ -28,7 +29,7 @@ export function readChannel(
   channelCount: number,
 ): number[] {
   const view = viewOf(bytes);
-  const samples = emptySamples(Math.floor(bytes.length / (size * channelCount)));
+  const samples = zeros(Math.floor(bytes.length / (size * channelCount)));
   for (let k = 0; k < samples.length; k++) samples[k] = read(view, size * (k * channelCount + channel));
   return markNumeric(samples);
 }

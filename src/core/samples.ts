@@ -2,12 +2,14 @@
  * Reads arrays of samples without indexing them. Once a loop has met one array of boxed numbers, as Node-RED's
  * cloning makes, V8 boxes every array that it meets from then on, and the whole flow takes half as long again.
  */
+import { tabulate, zeros } from '../dsp/lists';
+import { createMark } from './mark';
 import { MAX_CHANNELS, MAX_SAMPLE_MAGNITUDE } from './size-limits';
 
 const SCRATCH_SAMPLES = 8192;
 const scratch: Float64Array[] = [];
-/** A hidden mark on arrays that hold only numbers. A WeakSet would keep each one alive until a full collection. */
-const NUMERIC = Symbol('numeric');
+/** On arrays that hold only numbers. */
+const NUMERIC = createMark();
 
 /** The slots below this one hold a block's channels while a stage works through it. */
 export const FREE_SLOT = MAX_CHANNELS;
@@ -21,24 +23,22 @@ export function asFloats(values: readonly unknown[], slot = FREE_SLOT): Float64A
   return floats.subarray(0, samples.length);
 }
 
-const TEMPLATE = JSON.parse(`[${'0.5,'.repeat(SCRATCH_SAMPLES - 1)}0.5]`) as number[];
-
-/**
- * An array for the caller to fill. Up to 8192 long it is a slice of parsed JSON, which has no holes and copies fast.
- */
-export const emptySamples = (length: number): number[] =>
-  length <= SCRATCH_SAMPLES ? TEMPLATE.slice(0, length) : new Array<number>(length);
+/** The named channels as floats. They are valid only until the next call. */
+export const channelsAsFloats = (
+  channels: Readonly<Record<string, number[]>>,
+  names: readonly string[],
+): Float64Array[] => tabulate(names.length, (slot) => asFloats(channels[names[slot]], slot));
 
 /** The first `count` values as an ordinary array, padded with null to `length`. */
 export function asArray(values: Float64Array, count: number, length: number): (number | null)[] {
-  const array: (number | null)[] = emptySamples(count);
+  const array: (number | null)[] = zeros(count);
   for (let i = 0; i < count; i++) array[i] = values[i];
   return count < length ? array.concat(new Array<null>(length - count).fill(null)) : array;
 }
 
 /** Notes that an array holds only numbers. Their size is still checked at every stage. */
 export function markNumeric<Samples extends readonly unknown[]>(samples: Samples): Samples {
-  Reflect.defineProperty(samples, NUMERIC, { value: true });
+  NUMERIC.add(samples);
   return samples;
 }
 
@@ -57,7 +57,7 @@ export function allWithin(floats: Float64Array, size: number): boolean {
 
 /** The index of the first sample that is not a number within ±`MAX_SAMPLE_MAGNITUDE`, or −1. */
 export function firstBadSample(samples: readonly unknown[]): number {
-  if (NUMERIC in samples && !samples.includes(null) && allWithin(asFloats(samples), MAX_SAMPLE_MAGNITUDE)) return -1;
+  if (NUMERIC.has(samples) && !samples.includes(null) && allWithin(asFloats(samples), MAX_SAMPLE_MAGNITUDE)) return -1;
   for (let k = 0; k < samples.length; k++) {
     const sample = samples[k];
     if (!(typeof sample === 'number' && Math.abs(sample) <= MAX_SAMPLE_MAGNITUDE)) return k;
@@ -68,7 +68,7 @@ export function firstBadSample(samples: readonly unknown[]): number {
 
 /** An ordinary array with the same values. */
 export function toSamples(values: Float64Array): number[] {
-  const samples = emptySamples(values.length);
+  const samples = zeros(values.length);
   for (let k = 0; k < values.length; k++) samples[k] = values[k];
   return samples;
 }

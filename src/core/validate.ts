@@ -1,4 +1,5 @@
 /** Validates incoming messages. ajv checks the envelope; a plain loop checks the samples, which is faster. */
+import { createMark } from './mark';
 import type { Estimate, Waveform } from './messages';
 import { allWithin, asFloats, firstBadSample } from './samples';
 import { FLAG, NUMBER, TEXT, type Schema, arrayOf, checker, objectOf, recordOf } from './schema';
@@ -86,15 +87,14 @@ const checkFrames = checker(
   ),
 );
 
-/** A hidden mark, which a copy of the payload does not inherit. */
-const VOUCHED = Symbol('vouched');
+const VOUCHED = createMark();
 
 /** Spares an estimate or metrics further checks. Only for what a stage has made, and no foreign code can reach. */
 export function vouchFor(payload: unknown): void {
-  if (isRecord(payload)) Reflect.defineProperty(payload, VOUCHED, { value: true });
+  if (isRecord(payload)) VOUCHED.add(payload);
 }
 
-export const isVouchedFor = (payload: unknown): boolean => isRecord(payload) && VOUCHED in payload;
+export const isVouchedFor = (payload: unknown): boolean => isRecord(payload) && VOUCHED.has(payload);
 
 export type PayloadKind = 'waveform' | 'estimate' | 'metrics' | 'event' | 'flicker' | 'alarm';
 
@@ -141,15 +141,17 @@ export function wrongKind(payload: unknown, wanted: 'waveform' | 'estimate' | 'm
 export function checkWaveform(payload: unknown): asserts payload is Waveform {
   const kind = kindOf(payload);
   if (kind !== 'waveform' && kind !== 'estimate') throw wrongKind(payload, 'waveform');
-  if (kind === 'estimate' && isVouchedFor(payload)) return;
+  if (isVouchedFor(payload)) return;
   checkEnvelope(payload);
-  const channels = Object.entries((payload as Waveform).channels);
-  const [firstName, { length }] = channels[0];
-  checkBlockSize(channels.length, channels.length * length);
-  for (const [name, samples] of channels) {
+  const { channels } = payload as Waveform;
+  const names = Object.keys(channels);
+  const { length } = channels[names[0]];
+  checkBlockSize(names.length, names.length * length);
+  for (const name of names) {
+    const samples = channels[name];
     if (samples.length !== length) {
       throw new Error(
-        `Channel ${quote(name)} has ${samples.length} samples and ${quote(firstName)} has ${length}. All channels must have the same length.`,
+        `Channel ${quote(name)} has ${samples.length} samples and ${quote(names[0])} has ${length}. All channels must have the same length.`,
       );
     }
     const k = firstBadSample(samples);

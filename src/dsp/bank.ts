@@ -1,6 +1,7 @@
-import { type Complex, multiply, polar } from './complex';
-import { type Channel, coefficientsChanged, runKernel } from './kernel';
-import { COEFFICIENTS_PER_SLOT, type Tuning, aliasDistance } from './tuning';
+import { type Complex, multiply, norm, polar } from './complex';
+import type { Resonators } from './resonators';
+import { FastResonators } from './simd-resonators';
+import { type GridPoint, type Tuning, aliasDistance } from './tuning';
 
 /**
  * The distance to its alias, in orders, below which an order is parked (switched off): the two cannot be told apart.
@@ -20,21 +21,17 @@ export class Bank {
   /** How many of the model's orders, from the lowest, the sample rate can carry at this frequency. */
   orderCount: number;
   private readonly slotOrders: Float64Array;
-  private readonly coefficients: Float64Array;
-  private readonly channels: Channel[];
+  private readonly resonators: Resonators;
+  private grid?: GridPoint;
 
   constructor(
     readonly tuning: Tuning,
-    channelCount: number,
+    private readonly channelCount: number,
     stepRad: number,
   ) {
     this.slotOrders = Float64Array.from([0, ...tuning.model.orders]);
     this.orderCount = tuning.model.orders.length;
-    this.coefficients = new Float64Array(COEFFICIENTS_PER_SLOT * this.slotOrders.length);
-    this.channels = Array.from({ length: channelCount }, () => ({
-      state: new Float64Array(2 * this.slotOrders.length),
-      error: 0,
-    }));
+    this.resonators = new FastResonators(this.slotOrders.length, channelCount);
     this.tune(stepRad);
   }
 
@@ -42,22 +39,8 @@ export class Bank {
     if (stepRad === this.stepRad) return;
     this.stepRad = stepRad;
     this.parkAliasedOrders();
-    const { coefficients, slotOrders } = this;
-    const grid = this.tuning.near(stepRad, this.orderCount);
-    coefficientsChanged();
-    const near = grid.coefficients;
-    const offsetRad = stepRad - grid.stepRad;
-    const gainScale = stepRad / grid.stepRad;
-    for (let slot = 0, c = 0; c < near.length; slot++, c += COEFFICIENTS_PER_SLOT) {
-      // The turn from the grid point is under 2 mrad, where these series are exact to 1e-12.
-      const turn = slotOrders[slot] * offsetRad;
-      const cos = 1 - 0.5 * turn * turn;
-      const sin = turn - (1 / 6) * turn * turn * turn;
-      coefficients[c] = near[c] * cos - near[c + 1] * sin;
-      coefficients[c + 1] = near[c] * sin + near[c + 1] * cos;
-      coefficients[c + 2] = near[c + 2] * gainScale;
-      coefficients[c + 3] = near[c + 3] * gainScale;
-    }
+    const grid = (this.grid = this.tuning.near(stepRad, this.orderCount, this.grid));
+    this.resonators.tune(grid.table, stepRad - grid.stepRad, stepRad / grid.stepRad);
   }
 
   /**
@@ -65,47 +48,38 @@ export class Bank {
    * errors.
    */
   run(channel: number, samples: Float64Array, from: number, to: number, errorEnergy = 0): number {
-    return runKernel(this.coefficients, this.orderCount + 1, this.channels[channel], samples, from, to, errorEnergy);
+    return this.resonators.run(channel, samples, from, to, errorEnergy);
   }
 
   /** The newest sample minus its prediction. */
   error(channel: number): number {
-    return this.channels[channel].error;
+    return this.resonators.error(channel);
   }
 
   gain(slot: number): Complex {
-    const c = COEFFICIENTS_PER_SLOT * slot;
-    return { re: this.coefficients[c + 2], im: this.coefficients[c + 3] };
+    return this.resonators.gain(slot);
   }
 
   /** ŷ + j·q̂ before the newest sample was seen. */
   predicted(channel: number, slot: number): Complex {
-    const { state } = this.channels[channel];
-    return { re: state[2 * slot], im: state[2 * slot + 1] };
+    return this.resonators.phasor(channel, slot, 0);
   }
 
   /** ŷ + j·q̂ with the newest sample taken in. */
   phasor(channel: number, slot: number): Complex {
-    const { state, error } = this.channels[channel];
-    const c = COEFFICIENTS_PER_SLOT * slot;
-    return {
-      re: state[2 * slot] + this.coefficients[c + 2] * error,
-      im: state[2 * slot + 1] + this.coefficients[c + 3] * error,
-    };
+    return this.resonators.phasor(channel, slot, this.error(channel));
   }
 
   /** The mean square of a channel's estimated harmonics, without DC. */
   power(channel: number): number {
-    const { state } = this.channels[channel];
     let total = 0;
-    for (let i = 2; i < state.length; i++) total += state[i] * state[i];
+    for (let slot = 1; slot <= this.orderCount; slot++) total += norm(this.predicted(channel, slot));
     return total / 2;
   }
 
   /** Replaces a channel's state. Slots that are left out become zero. */
   load(channel: number, phasors: readonly Complex[]): void {
-    this.channels[channel].state.fill(0).set(phasors.flatMap(({ re, im }) => [re, im]));
-    this.channels[channel].error = 0;
+    this.resonators.load(channel, phasors);
   }
 
   /**
@@ -126,9 +100,10 @@ export class Bank {
 
   /** Clears channels whose state has vanished on a dead line, or was driven apart by an unstable frequency loop. */
   clearExtremes(): void {
-    for (let channel = 0; channel < this.channels.length; channel++) {
-      const { state, error } = this.channels[channel];
-      const size = Math.abs(error) + Math.abs(state[0]) + Math.abs(state[2]);
+    const { resonators } = this;
+    for (let channel = 0; channel < this.channelCount; channel++) {
+      const size =
+        Math.abs(this.error(channel)) + Math.abs(resonators.value(channel, 0)) + Math.abs(resonators.value(channel, 1));
       if (size !== 0 && !(size > VANISHED && size < DIVERGED)) this.load(channel, []);
     }
   }
@@ -136,8 +111,7 @@ export class Bank {
   private parkAliasedOrders(): void {
     const { slotOrders, stepRad } = this;
     while (this.orderCount > 1 && aliasDistance(slotOrders[this.orderCount], stepRad) < PARK_DISTANCE) {
-      for (const { state } of this.channels) state.fill(0, 2 * this.orderCount);
-      this.orderCount--;
+      this.resonators.clear(this.orderCount--);
     }
     while (
       this.orderCount + 1 < slotOrders.length &&

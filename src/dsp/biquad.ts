@@ -30,7 +30,8 @@ export class Biquad {
 
   /** Filters the first `count` values in place. */
   filter(values: Float64Array, count: number): void {
-    const [[b0, b1, b2], [, a1, a2]] = [this.b, this.a];
+    const { 0: b0, 1: b1, 2: b2 } = this.b;
+    const { 1: a1, 2: a2 } = this.a;
     let { first, second } = this;
     for (let k = 0; k < count; k++) {
       const input = values[k];
@@ -38,7 +39,8 @@ export class Biquad {
       first = b1 * input - a1 * output + second;
       second = b2 * input - a2 * output;
     }
-    [this.first, this.second] = [first, second];
+    this.first = first;
+    this.second = second;
   }
 
   powerGainAt(frequencyHz: number): number {

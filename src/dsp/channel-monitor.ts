@@ -12,7 +12,7 @@ export class ChannelMonitor {
   calmSamples = 0;
   private sum = 0;
   private squareSum = 0;
-  private samplesToPoint = 1;
+  private samplesToPoint = 0;
 
   constructor(timing: Timing) {
     this.delayLine = new DelayLine(timing);
@@ -21,19 +21,21 @@ export class ChannelMonitor {
     this.detector.pause(timing.longestPeriodSamples);
   }
 
+  /** Takes in at most one tick of samples. */
   push(samples: Float64Array, from: number, to: number, periodSamples: number): void {
     const { delayLine, detector } = this;
-    let { sum, squareSum } = this;
+    const { power } = this.level;
+    delayLine.push(samples, from, to);
     this.calmSamples += to - from;
+    let point = from + this.samplesToPoint;
+    for (; point < to; point += delayLine.stride)
+      if (detector.push(delayLine.mismatchAt(periodSamples, to - 1 - point), power, periodSamples))
+        this.calmSamples = to - point;
+    this.samplesToPoint = point - to;
+    let { sum, squareSum } = this;
     for (let k = from; k < to; k++) {
-      const sample = samples[k];
-      sum += sample;
-      squareSum += sample * sample;
-      delayLine.push(sample);
-      if (--this.samplesToPoint > 0) continue;
-      this.samplesToPoint = delayLine.stride;
-      if (detector.push(delayLine.mismatch(periodSamples, 1), this.level.power, periodSamples))
-        this.calmSamples = to - k;
+      sum += samples[k];
+      squareSum += samples[k] * samples[k];
     }
     this.sum = sum;
     this.squareSum = squareSum;

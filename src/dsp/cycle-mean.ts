@@ -59,11 +59,23 @@ export function peakOf(samples: Float64Array): number {
   return peak;
 }
 
+export interface Moments {
+  readonly mean: number;
+  readonly variance: number;
+}
+
 /** The mean and the variance between two positions, as `integrate` would give them, in one pass. */
-export function momentsOf(a: Float64Array, from: number, to: number): { mean: number; variance: number } {
+export function momentsOf(a: Float64Array, from: number, to: number): Moments {
   let total = edge(a, undefined, to) - edge(a, undefined, from);
   let squares = edge(a, a, to) - edge(a, a, from);
-  for (let k = from | 0, end = to | 0; k < end; k++) {
+  const end = to | 0;
+  let k = from | 0;
+  // Four at a time, so that each sum waits for the one before only once.
+  for (; k + 3 < end; k += 4) {
+    total += a[k] + a[k + 1] + (a[k + 2] + a[k + 3]);
+    squares += a[k] * a[k] + a[k + 1] * a[k + 1] + (a[k + 2] * a[k + 2] + a[k + 3] * a[k + 3]);
+  }
+  for (; k < end; k++) {
     total += a[k];
     squares += a[k] * a[k];
   }

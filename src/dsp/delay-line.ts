@@ -20,41 +20,46 @@ export class DelayLine {
   private readonly raw: Ring;
   private readonly smooth: Ring;
   private runningSum = 0;
+  /** The newest lag that was asked for, and the cubic Lagrange weights for the four samples around it. */
+  private readonly lag = { samples: NaN, whole: 0, w0: NaN, w1: NaN, w2: NaN, w3: NaN };
 
   constructor(timing: Timing) {
     this.stride = Math.max(1, Math.round(timing.cycleSamples / POINTS_PER_CYCLE));
     this.smoothingSamples = Math.max(2, this.stride);
     this.smoothingWeight = 1 / this.smoothingSamples;
-    this.raw = new Ring(this.smoothingSamples);
+    this.raw = new Ring(this.smoothingSamples + timing.tickSamples);
     this.smooth = new Ring(
       2 * timing.longestPeriodSamples + timing.cycleSamples / 2 + 4 * (this.stride + INTERPOLATION_REACH),
     );
   }
 
-  push(sample: number): void {
-    this.raw.push(sample);
-    this.runningSum += sample - this.raw.ago(this.smoothingSamples);
-    this.smooth.push(this.runningSum * this.smoothingWeight);
+  /** Takes in at most one tick of samples. */
+  push(samples: Float64Array, from: number, to: number): void {
+    const { raw, smooth, smoothingSamples, smoothingWeight } = this;
+    let { runningSum } = this;
+    raw.pushAll(samples, from, to);
+    for (let k = from, ago = to - from - 1 + smoothingSamples; k < to; k++, ago--) {
+      runningSum += samples[k] - raw.ago(ago);
+      smooth.push(runningSum * smoothingWeight);
+    }
+    this.runningSum = runningSum;
   }
 
-  /** The mean square of y(t) − y(t − lag) over the newest `windowSamples`. The lag may be fractional. */
+  /** The square of y(t) − y(t − lag), `ago` samples before the newest. The lag may be fractional. */
+  mismatchAt(lagSamples: number, ago: number): number {
+    const { smooth, lag } = this;
+    if (lagSamples !== lag.samples) this.setLag(lagSamples);
+    const at = ago + lag.whole;
+    const earlier =
+      lag.w0 * smooth.ago(at - 1) + lag.w1 * smooth.ago(at) + lag.w2 * smooth.ago(at + 1) + lag.w3 * smooth.ago(at + 2);
+    return (smooth.ago(ago) - earlier) ** 2;
+  }
+
+  /** The mean of `mismatchAt` over the newest `windowSamples`. */
   mismatch(lagSamples: number, windowSamples: number): number {
-    const { smooth, stride } = this;
-    const whole = Math.floor(lagSamples);
-    const f = lagSamples - whole;
-    // Cubic Lagrange weights for the samples at whole − 1 … whole + 2.
-    const w0 = (-1 / 6) * f * (f - 1) * (f - 2);
-    const w1 = ((f + 1) * (f - 1) * (f - 2)) / 2;
-    const w2 = (-(f + 1) * f * (f - 2)) / 2;
-    const w3 = (1 / 6) * (f + 1) * f * (f - 1);
     let total = 0;
     let points = 0;
-    for (let ago = 0; ago < windowSamples; ago += stride, points++) {
-      const at = ago + whole;
-      const earlier = w0 * smooth.ago(at - 1) + w1 * smooth.ago(at) + w2 * smooth.ago(at + 1) + w3 * smooth.ago(at + 2);
-      const difference = smooth.ago(ago) - earlier;
-      total += difference * difference;
-    }
+    for (let ago = 0; ago < windowSamples; ago += this.stride, points++) total += this.mismatchAt(lagSamples, ago);
     return total / points;
   }
 
@@ -82,5 +87,16 @@ export class DelayLine {
       total += (outer - 4 * inner + 6 * smooth.ago(ago + 2)) ** 2;
     }
     return (ERROR_PER_FOURTH_DIFFERENCE ** 2 * total) / points;
+  }
+
+  private setLag(samples: number): void {
+    const { lag } = this;
+    lag.samples = samples;
+    lag.whole = Math.floor(samples) | 0;
+    const f = samples - lag.whole;
+    lag.w0 = (-1 / 6) * f * (f - 1) * (f - 2);
+    lag.w1 = ((f + 1) * (f - 1) * (f - 2)) / 2;
+    lag.w2 = (-(f + 1) * f * (f - 2)) / 2;
+    lag.w3 = (1 / 6) * (f + 1) * f * (f - 1);
   }
 }

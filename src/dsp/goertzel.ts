@@ -1,4 +1,5 @@
 import type { Complex } from './complex';
+import { tabulate } from './lists';
 
 /** The sum from a recurrence's last two values, with n counted from the middle of `length` samples. */
 function finish(newest: number, before: number, stepRad: number, length: number): Complex {
@@ -41,9 +42,7 @@ export function goertzelFive(samples: Float64Array, firstRad: number, spacingRad
     e = second - e + ke * (e1 = first - e1 + ke * e);
   }
   const values = [a, a1, b, b1, c, c1, d, d1, e, e1];
-  return [0, 1, 2, 3, 4].map((i) =>
-    finish(values[2 * i], values[2 * i + 1], firstRad + i * spacingRad, samples.length),
-  );
+  return tabulate(5, (i) => finish(values[2 * i], values[2 * i + 1], firstRad + i * spacingRad, samples.length));
 }
 
 export const goertzel = (samples: Float64Array, stepRad: number): Complex => goertzelFive(samples, stepRad, 0)[0];

@@ -4,73 +4,37 @@
  * The error is under a millionth of the largest component, at any frequency and any sample rate.
  */
 import FFT from 'fft.js';
-import { besselI0 } from './filters';
 import { Memo } from './memo';
+import { WIDTH, gridOf, spread, windowSpectrum } from './spreading';
+import { zeros } from './lists';
 
-/** Grid points that one sample reaches. `spread` is unrolled for this number. */
-const WIDTH = 8;
 /** Grid points per wanted bin, at least. */
 const MIN_POINTS_PER_BIN = 3.3;
-/** The shape of the Kaiser–Bessel kernel that suits both. */
-const BETA = 17.3;
-/** Rows of the kernel's table per grid step. */
-const STEPS = 256;
 const MAX_CACHED_PLANS = 8;
 
-const KERNEL = Float64Array.from({ length: (STEPS + 1) * WIDTH }, (_, i) => {
-  const distance = (i % WIDTH) - (WIDTH / 2 - 1) - Math.floor(i / WIDTH) / STEPS;
-  return besselI0(BETA * Math.sqrt(Math.max(0, 1 - ((2 * distance) / WIDTH) ** 2)));
-});
-
-/** The spectrum of the kernel as it is read from the table, at `frequency` cycles per grid step. */
-function kernelSpectrum(frequency: number): number {
-  const root = Math.sqrt(BETA ** 2 - (Math.PI * WIDTH * frequency) ** 2);
-  return ((WIDTH * Math.sinh(root)) / root) * (1 - ((Math.PI * frequency) / STEPS) ** 2 / 3);
-}
-
 function planFor(points: number) {
-  const padded = new Float64Array(points + WIDTH + 1);
+  const padded = gridOf(points + WIDTH + 1);
   return {
     fft: new FFT(points),
     padded,
     grid: padded.subarray(WIDTH / 2 - 1, WIDTH / 2 - 1 + points),
     spectrum: new Float64Array(2 * points),
     // The sign moves the origin from the grid's start to its middle.
-    gains: Float64Array.from({ length: points / 2 }, (_, k) => (k % 2 ? -1 : 1) / kernelSpectrum(k / points)),
+    gains: Float64Array.from({ length: points / 2 }, (_, k) => (k % 2 ? -1 : 1) / windowSpectrum(k / points)),
   };
 }
 
 const plans = new Memo<number, ReturnType<typeof planFor>>(MAX_CACHED_PLANS);
 
-function spread(samples: Float64Array, grid: Float64Array, first: number, step: number): void {
-  const table = KERNEL;
-  for (let n = 0; n < samples.length; n++) {
-    const position = (first + n * step) * STEPS;
-    const whole = position | 0;
-    const at = (whole / STEPS) | 0;
-    const row = (whole % STEPS) * WIDTH;
-    const upper = samples[n] * (position - whole);
-    const lower = samples[n] - upper;
-    grid[at] += lower * table[row] + upper * table[row + 8];
-    grid[at + 1] += lower * table[row + 1] + upper * table[row + 9];
-    grid[at + 2] += lower * table[row + 2] + upper * table[row + 10];
-    grid[at + 3] += lower * table[row + 3] + upper * table[row + 11];
-    grid[at + 4] += lower * table[row + 4] + upper * table[row + 12];
-    grid[at + 5] += lower * table[row + 5] + upper * table[row + 13];
-    grid[at + 6] += lower * table[row + 6] + upper * table[row + 14];
-    grid[at + 7] += lower * table[row + 7] + upper * table[row + 15];
-  }
-}
-
 /** Σ y·cos and Σ y·sin of 2πkn / period for each bin k, where n counts from the middle of the samples. */
 export interface FourierSums {
-  readonly cos: Float64Array;
-  readonly sin: Float64Array;
+  readonly cos: number[];
+  readonly sin: number[];
 }
 
-/** Fills `sums`, whose length is the number of bins. There may be at most one sample more than `periodSamples`. */
-export function nufft(samples: Float64Array, periodSamples: number, { cos, sin }: FourierSums): void {
-  const points = 2 ** Math.ceil(Math.log2(Math.max(2 * WIDTH, MIN_POINTS_PER_BIN * cos.length)));
+/** The first `binCount` bins. There may be at most one sample more than `periodSamples`. */
+export function nufft(samples: Float64Array, periodSamples: number, binCount: number): FourierSums {
+  const points = 2 ** Math.ceil(Math.log2(Math.max(2 * WIDTH, MIN_POINTS_PER_BIN * binCount)));
   const { fft, padded, grid, spectrum, gains } = plans.get(points, () => planFor(points));
   const step = points / periodSamples;
   spread(samples, padded.fill(0), Math.max(0, (points - (samples.length - 1) * step) / 2), step);
@@ -79,8 +43,11 @@ export function nufft(samples: Float64Array, periodSamples: number, { cos, sin }
   for (let i = 0; i < lead; i++) padded[points + i] += padded[i];
   for (let i = lead; i <= WIDTH; i++) padded[i] += padded[points + i];
   fft.realTransform(spectrum, grid);
-  for (let k = 0; k < cos.length; k++) {
+  const cos = zeros(binCount);
+  const sin = zeros(binCount);
+  for (let k = 0; k < binCount; k++) {
     cos[k] = gains[k] * spectrum[2 * k];
     sin[k] = -gains[k] * spectrum[2 * k + 1];
   }
+  return { cos, sin };
 }

@@ -1,5 +1,5 @@
 /** The frequency of a signal's fundamental, from the samples of one window. */
-import { TAU, add, magnitude, scale } from './complex';
+import { type Complex, TAU, add, magnitude, scale } from './complex';
 import { goertzelFive } from './goertzel';
 import { nufft } from './nufft';
 
@@ -15,11 +15,16 @@ export interface Peak {
   readonly spread: number;
 }
 
+const underHann = (bins: readonly Complex[], i: number): number =>
+  magnitude(add(bins[i], scale(add(bins[i - 1], bins[i + 1]), 0.5)));
+
 /** Places the peak near bin `cycles` from three bins under a Hann window. The formula is exact for a steady sine. */
 export function interpolatePeak(samples: Float64Array, cycleSamples: number, cycles: number): Peak {
   const binRad = TAU / (cycles * cycleSamples);
   const bins = goertzelFive(samples, (cycles - 2) * binRad, binRad);
-  const [below, at, above] = [1, 2, 3].map((i) => magnitude(add(bins[i], scale(add(bins[i - 1], bins[i + 1]), 0.5))));
+  const below = underHann(bins, 1);
+  const at = underHann(bins, 2);
+  const above = underHann(bins, 3);
   return { offset: (2 * (above - below)) / (below + 2 * at + above), spread: Math.abs((below + above) / at - 1) };
 }
 
@@ -27,8 +32,7 @@ export function interpolatePeak(samples: Float64Array, cycleSamples: number, cyc
 export function strongestBin(samples: Float64Array, from: number, to: number): { frequency: number; share: number } {
   const { length } = samples;
   const binCount = Math.min(Math.ceil(to * length) + 2, Math.ceil(length / 2), MAX_SEARCHED_BINS);
-  const sums = { cos: new Float64Array(binCount), sin: new Float64Array(binCount) };
-  nufft(samples, length, sums);
+  const sums = nufft(samples, length, binCount);
   const squareAt = (k: number): number => (k > 0 && k < binCount ? sums.cos[k] ** 2 + sums.sin[k] ** 2 : 0);
   let best = Math.max(1, Math.round(from * length));
   for (let k = best; k <= Math.round(to * length) && k < binCount; k++) if (squareAt(k) > squareAt(best)) best = k;

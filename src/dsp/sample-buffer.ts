@@ -8,7 +8,7 @@ export class SampleBuffer {
   end = 0;
   /** The position of each array's first element. */
   origin = 0;
-  channels: Float64Array[];
+  readonly channels: Float64Array[];
 
   constructor(channelCount: number) {
     this.channels = Array.from({ length: channelCount }, () => new Float64Array(0));
@@ -34,12 +34,11 @@ export class SampleBuffer {
     const needed = this.end - this.start + count;
     const capacity = this.channels[0].length;
     const fits = 1.1 * needed <= capacity && capacity <= 16 * needed + 4096;
-    this.channels = this.channels.map((samples, channel) => {
-      if (fits) return samples.copyWithin(0, this.start - this.origin, this.end - this.origin);
-      const resized = new Float64Array(Math.ceil(HEADROOM * needed));
-      resized.set(this.view(channel));
-      return resized;
-    });
+    for (let i = 0; i < this.channels.length; i++) {
+      const kept = this.view(i);
+      if (!fits) this.channels[i] = new Float64Array(Math.ceil(HEADROOM * needed));
+      this.channels[i].set(kept);
+    }
     this.origin = this.start;
   }
 }

@@ -9,6 +9,17 @@ const QUIET_CYCLES = 0.25;
 const CYCLES = 8;
 const RANK = 2;
 
+/** Sorting eight numbers costs more than counting, for each, those below it. */
+function valueAtRank(values: Float64Array, rank: number): number {
+  let found = 0;
+  for (let i = 0; i < values.length; i++) {
+    let below = 0;
+    for (let j = 0; j < values.length; j++) below += Number(values[j] < values[i]);
+    if (below <= rank) found = Math.max(found, values[i]);
+  }
+  return found;
+}
+
 /** Tells from the bank's error whether a change in one channel is still passing through the bank. */
 export class SettlingDetector {
   private readonly peaks = new Float64Array(CYCLES);
@@ -43,7 +54,7 @@ export class SettlingDetector {
     this.peak = Math.max(this.peak, errorEnergy / tickSamples);
     if (++this.ticks % cycleTicks) return;
     this.peaks[this.ticks / cycleTicks - 1] = this.peak;
-    this.usualPower = this.peaks.toSorted()[RANK];
+    this.usualPower = valueAtRank(this.peaks, RANK);
     this.peak = 0;
     this.ticks %= CYCLES * cycleTicks;
   }

@@ -6,6 +6,7 @@ import { TAU } from './complex';
 import { sumOf } from './cycle-mean';
 import { goertzel } from './goertzel';
 import { type FourierSums, nufft } from './nufft';
+import { zeros } from './lists';
 
 /** An order whose leakage is below this share of the signal's RMS is not worth taking out. */
 const MIN_LEAKAGE = 1e-7;
@@ -15,10 +16,10 @@ const MAX_ROUNDS = 200;
 export interface Spectrum {
   readonly dc: number;
   /** The RMS phasor of each order, at the middle of the samples. */
-  readonly re: Float64Array;
-  readonly im: Float64Array;
+  readonly re: number[];
+  readonly im: number[];
   /** The mean square of each bin, without DC and the fitted orders. Bin k lies at order k / cycles. */
-  readonly binSquares: Float64Array;
+  readonly binSquares: number[];
   /** The mean square of all that DC and the orders leave over, at any frequency. */
   readonly residualSquare: number;
 }
@@ -28,12 +29,12 @@ export class SynchronousDft {
   private readonly periodSamples: number;
   /** The bin of DC, and of each order. That of a rational order may be fractional. */
   private readonly positions: number[];
-  /** The same as integers, if no order is rational. */
-  private readonly wholeBins?: number[];
+  /** No order lies between two bins. */
+  private readonly isWhole: boolean;
   /** The Dirichlet kernel at whole distances: how much one bin leaks into another. */
-  private readonly leakage: Float64Array;
+  private readonly leakage: number[];
   private readonly leakageShare: number;
-  private readonly bins: FourierSums;
+  private readonly binCount: number;
 
   /** `length` is the number of samples: `cycles` cycles to the nearest sample, or slightly fewer. */
   constructor(
@@ -43,29 +44,32 @@ export class SynchronousDft {
     orders: readonly number[],
   ) {
     const period = (this.periodSamples = cycles * cycleSamples);
-    this.positions = [0, ...orders.map((order) => order * cycles)];
+    this.positions = zeros(orders.length + 1);
+    for (let i = 0; i < orders.length; i++) this.positions[i + 1] = orders[i] * cycles;
     const highestOrder = Math.max(2, Math.ceil(orders[orders.length - 1]));
-    const binCount = Math.min(highestOrder * cycles + 2, Math.ceil(period / 2));
-    this.bins = { cos: new Float64Array(binCount), sin: new Float64Array(binCount) };
-    this.leakage = dirichletTable(length, period, 2 * binCount);
-    if (this.positions.every(Number.isInteger)) this.wholeBins = this.positions.map((position) => position | 0);
-    this.leakageShare = this.wholeBins ? (2 * Math.abs(length - period)) / period : 1;
+    this.binCount = Math.min(highestOrder * cycles + 2, Math.ceil(period / 2));
+    this.leakage = dirichletTable(length, period, 2 * this.binCount);
+    this.isWhole = this.positions.every(Number.isInteger);
+    this.leakageShare = this.isWhole ? (2 * Math.abs(length - period)) / period : 1;
   }
 
   transform(samples: Float64Array): Spectrum {
-    const { positions, bins, length } = this;
-    nufft(samples, this.periodSamples, bins);
-    const sums = this.sumsAtOrders(samples);
+    const { positions, length } = this;
+    const bins = nufft(samples, this.periodSamples, this.binCount);
+    const sums = this.sumsAtOrders(samples, bins);
     const energy = sumOf(samples, samples, 0, length);
     const tolerance = (MIN_LEAKAGE * Math.sqrt(energy / length)) / this.leakageShare;
     // About the middle of the samples, cosines and sines do not leak into each other, so each is fitted alone.
     const cos = this.fit(sums.cos, bins.cos, 1, tolerance);
     const sin = this.fit(sums.sin, bins.sin, -1, tolerance);
 
-    const binSquares = new Float64Array(bins.cos.length);
+    // The cosines' sums are no longer needed, and give their place.
+    const binSquares = bins.cos;
+    binSquares[0] = 0;
     const scale = 2 / length ** 2;
     for (let k = 1; k < binSquares.length; k++) binSquares[k] = scale * (bins.cos[k] ** 2 + bins.sin[k] ** 2);
-    const [re, im] = [new Float64Array(positions.length - 1), new Float64Array(positions.length - 1)];
+    const re = zeros(positions.length - 1);
+    const im = zeros(positions.length - 1);
     for (let i = 1; i < positions.length; i++) {
       re[i - 1] = Math.SQRT1_2 * cos.amplitudes[i];
       im[i - 1] = -Math.SQRT1_2 * sin.amplitudes[i];
@@ -80,12 +84,14 @@ export class SynchronousDft {
     };
   }
 
-  private sumsAtOrders(samples: Float64Array): { cos: number[]; sin: number[] } {
-    const sums = { cos: [] as number[], sin: [] as number[] };
-    for (const position of this.positions) {
+  private sumsAtOrders(samples: Float64Array, bins: FourierSums): FourierSums {
+    const { positions } = this;
+    const sums = { cos: zeros(positions.length), sin: zeros(positions.length) };
+    for (let i = 0; i < positions.length; i++) {
+      const position = positions[i];
       const between = Number.isInteger(position) ? undefined : goertzel(samples, (TAU * position) / this.periodSamples);
-      sums.cos.push(between ? between.re : this.bins.cos[position]);
-      sums.sin.push(between ? -between.im : this.bins.sin[position]);
+      sums.cos[i] = between ? between.re : bins.cos[position];
+      sums.sin[i] = between ? -between.im : bins.sin[position];
     }
     return sums;
   }
@@ -102,11 +108,12 @@ export class SynchronousDft {
   }
 
   /** Solves for the amplitudes by Gauss–Seidel, and takes their leakage out of `bins`. */
-  private fit(sums: readonly number[], bins: Float64Array, sign: number, tolerance: number) {
-    const { positions, leakage, wholeBins } = this;
+  private fit(sums: readonly number[], bins: number[], sign: number, tolerance: number) {
+    const { positions, leakage, isWhole } = this;
     const count = positions.length;
-    const norms = positions.map((position) => this.overlap(position, position, sign) || Infinity);
-    const amplitudes = norms.map(() => 0);
+    const norms = zeros(count);
+    const amplitudes = zeros(count);
+    for (let i = 0; i < count; i++) norms[i] = this.overlap(positions[i], positions[i], sign) || Infinity;
     const left = sums.slice();
     for (let round = 0, moved = true; moved && round < MAX_ROUNDS; round++) {
       moved = false;
@@ -115,11 +122,12 @@ export class SynchronousDft {
         if (!(Math.abs(step) > tolerance)) continue;
         amplitudes[i] += step;
         moved = true;
-        if (!wholeBins)
-          for (let j = 0; j < count; j++) left[j] -= step * this.overlap(positions[j], positions[i], sign);
+        if (!isWhole) for (let j = 0; j < count; j++) left[j] -= step * this.overlap(positions[j], positions[i], sign);
         else
-          for (let j = 0, bin = wholeBins[i]; j < count; j++)
-            left[j] -= (step / 2) * (leakage[Math.abs(wholeBins[j] - bin)] + sign * leakage[wholeBins[j] + bin]);
+          for (let j = 0, bin = positions[i] | 0; j < count; j++) {
+            const other = positions[j] | 0;
+            left[j] -= (step / 2) * (leakage[Math.abs(other - bin)] + sign * leakage[other + bin]);
+          }
       }
     }
     let energy = 0;
@@ -131,7 +139,7 @@ export class SynchronousDft {
     return { amplitudes, energy };
   }
 
-  private takeOut(bins: Float64Array, position: number, amplitude: number, sign: number): void {
+  private takeOut(bins: number[], position: number, amplitude: number, sign: number): void {
     if (!Number.isInteger(position)) {
       for (let k = 0; k < bins.length; k++) bins[k] -= amplitude * this.overlap(k, position, sign);
       return;
@@ -145,9 +153,10 @@ export class SynchronousDft {
 }
 
 /** sin(πd·length / period) / sin(πd / period) for d from 0, with each sine from the two before it. */
-function dirichletTable(length: number, period: number, count: number): Float64Array {
-  const table = new Float64Array(count);
-  const [upperRad, lowerRad] = [(Math.PI * (length - period)) / period, Math.PI / period];
+function dirichletTable(length: number, period: number, count: number): number[] {
+  const table = zeros(count);
+  const upperRad = (Math.PI * (length - period)) / period;
+  const lowerRad = Math.PI / period;
   const upperTurn = 2 * Math.cos(upperRad);
   const lowerTurn = 2 * Math.cos(lowerRad);
   let upper = Math.sin(upperRad),

@@ -142,7 +142,7 @@ export class Tracker implements Loop {
     this.samplesToTick = timing.tickSamples;
     this.ticksToRetune--;
     this.turnRad = 0;
-    this.errorEnergies.fill(0);
+    for (let i = 0; i < this.errorEnergies.length; i++) this.errorEnergies[i] = 0;
   }
 
   private noteState(): void {

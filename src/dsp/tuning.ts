@@ -1,17 +1,16 @@
 import { type Complex, TAU } from './complex';
 import { type Model, placeDiscrete, polesAtSigma, uniformDiscrete } from './gains';
 import { Memo } from './memo';
-
-/** Numbers per slot in a coefficient table: cos νθ, sin νθ, Re L, Im L. Slot 0 is DC. */
-export const COEFFICIENTS_PER_SLOT = 4;
+import { tableOf } from './resonators';
 
 /** The relative spacing of the frequencies at which gains are computed. Gains cost O(n²), so all streams share them. */
 const GRID_RATIO = 0.001;
 const MAX_CACHED_GRID_POINTS = 512;
 
 export interface GridPoint {
+  readonly orderCount: number;
   readonly stepRad: number;
-  readonly coefficients: Float64Array;
+  readonly table: Float64Array;
 }
 
 /** The distance, in orders, from `order` to its alias about half the sample rate. At 0 they coincide. */
@@ -43,8 +42,9 @@ export class Tuning {
     return new Tuning(model, (active, stepRad) => uniformDiscrete(active, gain, stepRad));
   }
 
-  /** The grid point nearest to `stepRad`, for a bank of the lowest `orderCount` orders. */
-  near(stepRad: number, orderCount: number): GridPoint {
+  /** The grid point nearest to `stepRad`, for a bank of the lowest `orderCount` orders. It is mostly the `last` one. */
+  near(stepRad: number, orderCount: number, last?: GridPoint): GridPoint {
+    if (last?.orderCount === orderCount && Math.abs(stepRad - last.stepRad) < 0.49 * GRID_RATIO * stepRad) return last;
     const index = Math.round(Math.log(stepRad) / GRID_RATIO);
     const key = index * (this.model.orders.length + 1) + orderCount;
     return this.grid.get(key, () => this.compute(Math.exp(index * GRID_RATIO), orderCount));
@@ -53,12 +53,6 @@ export class Tuning {
   private compute(stepRad: number, orderCount: number): GridPoint {
     const orders = this.model.orders.slice(0, orderCount);
     const gains = this.gainsOf({ orders, dc: this.model.dc }, stepRad);
-    const rows = [0, ...orders].flatMap((order, slot) => [
-      Math.cos(order * stepRad),
-      Math.sin(order * stepRad),
-      gains[slot].re,
-      gains[slot].im,
-    ]);
-    return { stepRad, coefficients: Float64Array.from(rows) };
+    return { orderCount, stepRad, table: tableOf([0, ...orders], gains, stepRad) };
   }
 }

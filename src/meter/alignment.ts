@@ -36,7 +36,8 @@ export class AlignmentGuard {
       throw new Error(
         'An earlier message ended inside a sample, so this one seems to begin inside one. If the bytes come from TCP, a serial port or a pipe, turn on byteStream.',
       );
-    [this.offset, this.lastGood] = [0, bytes];
+    this.offset = 0;
+    this.lastGood = bytes;
   }
 
   /** How unlike two blocks are in their channels' means and spreads. */

@@ -1,4 +1,5 @@
 import { Calibration } from '../circuit/calibration';
+import { withFields } from '../core/copy';
 import { type TimedWaveform, durationMs, sampleCount } from '../core/messages';
 import type { Stage } from '../core/stage';
 import { splitList } from '../core/text';
@@ -80,10 +81,8 @@ export class Meter implements Stage<MeterMessage, MeterOutput, TimedWaveform[]> 
     if (this.receiver.isStale(payload, message.retained)) return { waveforms: [] };
     this.followHostClock(message.arrival);
     const output: { -readonly [Key in keyof MeterOutput]: MeterOutput[Key] } = { waveforms: [] };
-    for (const decoded of this.receiver.decode(payload, {
-      ...message,
-      sampleRate: message.sampleRate ?? this.settings.sampleRate,
-    })) {
+    const { topic, connection, sampleRate = this.settings.sampleRate } = message;
+    for (const decoded of this.receiver.decode(payload, { topic, connection, sampleRate })) {
       if (decoded instanceof Error) output.fault ??= decoded;
       else if ('reading' in decoded) output.reading = { time: message.arrival.wallMs, ...decoded.reading };
       else if (!('nothing' in decoded)) output.waveforms.push(...this.take(decoded, message));
@@ -139,8 +138,12 @@ export class Meter implements Stage<MeterMessage, MeterOutput, TimedWaveform[]> 
 
   private finish(blocks: TimedWaveform[]): TimedWaveform[] {
     this.sampleRate = blocks.at(-1)?.sampleRate ?? this.sampleRate;
-    for (const block of blocks) this.loss.add(block);
-    return blocks.flatMap((block) => this.calibration.push(block));
+    const calibrated = [];
+    for (const block of blocks) {
+      this.loss.add(block);
+      calibrated.push(...this.calibration.push(block));
+    }
+    return calibrated;
   }
 
   private blockOf(packet: Packet, fromMessage: number | undefined): Block {
@@ -151,7 +154,7 @@ export class Meter implements Stage<MeterMessage, MeterOutput, TimedWaveform[]> 
         'The message has samples but no sample rate. Set sampleRate, or have the meter send a "sampleRate" field.',
       );
     }
-    const block = { ...packet, sampleRate };
+    const block = withFields(packet, { sampleRate });
     checkWaveform(block);
     if (!sampleCount(block) && !block.last) throw new Error('The message holds no samples.');
     this.calibration.check(Object.keys(block.channels).length);

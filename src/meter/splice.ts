@@ -1,4 +1,6 @@
 import type { Waveform } from '../core/messages';
+import { asFloats } from '../core/samples';
+import { tabulate } from '../dsp/lists';
 
 /** A joint is a splice if its kink is this many times any in the cycle on each side, and over this share of the signal's range. */
 const MIN_KINK_RATIO = 5;
@@ -9,17 +11,24 @@ const MAX_SAMPLES = 1200;
 const GLANCE_SAMPLES = 8;
 
 /** The largest second difference. */
-function kinkOf(samples: readonly number[]): number {
+function kinkOf(samples: Float64Array, from: number, to: number): number {
   let kink = 0;
-  for (let k = 2; k < samples.length; k++)
-    kink = Math.max(kink, Math.abs(samples[k] - 2 * samples[k - 1] + samples[k - 2]));
+  for (let k = from + 2; k < to; k++) kink = Math.max(kink, Math.abs(samples[k] - 2 * samples[k - 1] + samples[k - 2]));
   return kink;
 }
 
 function judge(before: readonly number[], after: readonly number[]): { roughness: number; spliced: boolean } {
-  const range = Math.max(...before, ...after) - Math.min(...before, ...after);
-  const usual = Math.max(kinkOf(before), kinkOf(after));
-  const joint = kinkOf([...before.slice(-2), ...after.slice(0, 2)]);
+  const samples = asFloats(before.concat(after));
+  let lowest = Infinity;
+  let highest = -Infinity;
+  for (let k = 0; k < samples.length; k++) {
+    lowest = Math.min(lowest, samples[k]);
+    highest = Math.max(highest, samples[k]);
+  }
+  const range = highest - lowest;
+  const at = before.length;
+  const usual = Math.max(kinkOf(samples, 0, at), kinkOf(samples, at, samples.length));
+  const joint = kinkOf(samples, at - 2, at + 2);
   return {
     roughness: range ? usual / range : Infinity,
     spliced: joint > MIN_KINK_RATIO * usual && joint > MIN_KINK_SHARE * range,
@@ -32,8 +41,9 @@ export class SpliceDetector {
 
   isSpliced({ channels, sampleRate }: Waveform): boolean {
     const count = Math.min(MAX_SAMPLES, Math.ceil((CYCLE_MS * sampleRate) / 1000));
-    const [all, tails] = [Object.values(channels), this.tails];
-    this.tails = all.map((samples) => samples.slice(-count));
+    const all = Object.values(channels);
+    const { tails } = this;
+    this.tails = tabulate(all.length, (i) => all[i].slice(-count));
     if (tails.length !== all.length || Math.min(tails[0].length, all[0].length) < Math.max(GLANCE_SAMPLES, count / 2))
       return false;
     if (!all.some((samples, i) => judge(tails[i].slice(-GLANCE_SAMPLES), samples.slice(0, GLANCE_SAMPLES)).spliced))

@@ -1,7 +1,7 @@
 import { isHighPassSettling, responseAt } from '../analysis/filter-response';
 import type { FilterResponse } from '../core/messages';
 import { TAU, angle, magnitude } from '../dsp/complex';
-import { momentsOf } from '../dsp/cycle-mean';
+import { type Moments, momentsOf } from '../dsp/cycle-mean';
 import { cyclePhasor, measurePeriod } from '../dsp/cycle-phasor';
 import { RunningMedian } from '../dsp/median';
 import { clamp } from '../dsp/numbers';
@@ -37,7 +37,7 @@ export class HalfCycleRms {
   periodic = false;
   private readonly periods = new RunningMedian(MEDIAN_VALUES);
   private readonly buffer: SampleBuffer;
-  private phases: Phase[] = [];
+  private readonly phases: Phase[] = [];
 
   /** `scales` are the phases' volts per unit. */
   constructor(
@@ -85,7 +85,8 @@ export class HalfCycleRms {
   newest(index: number): number {
     const { origin, end, channels } = this.buffer;
     const offset = this.phases.at(index)?.offset.value;
-    return offset === undefined ? NaN : this.rmsOf(channels[index], end - 1 - origin, () => offset);
+    const last = end - 1 - origin;
+    return offset === undefined ? NaN : this.rmsOf(this.cycleBefore(channels[index], last), offset, last);
   }
 
   private begin(): void {
@@ -99,34 +100,35 @@ export class HalfCycleRms {
     for (const end of [2.02 * timing.cycleSamples, 2 * timing.longestPeriodSamples + 2])
       if (!this.periodKnown) this.followPeriod(strongest, Math.min(end, buffer.end - 1));
     const period = this.periodSamples;
-    this.phases = samples.map((own) => {
+    for (const own of samples) {
       const shift = this.shiftToZeroCrossing(own, period);
-      return {
+      this.phases.push({
         next: period + (shift < 0 ? shift + period / 2 : shift),
         rms: 0,
         muted: true,
         offset: new RunningMedian(MEDIAN_VALUES),
-      };
-    });
+      });
+    }
   }
 
   private endCycle(index: number): void {
     const { phases, scales, buffer } = this;
     const phase = phases[index];
-    const [samples, position] = [buffer.channels[index], phase.next];
+    const samples = buffer.channels[index];
+    const position = phase.next;
     const end = position - buffer.origin;
     const isStrongest = phases.every(({ rms }, i) => scales[i] * rms <= scales[index] * phase.rms);
     if (isStrongest && position >= 2 * this.periodSamples) this.followPeriod(samples, end);
     const period = this.periodSamples;
-    let mean = 0;
-    const rms = this.rmsOf(samples, end, (own) => phase.offset.push((mean = own)));
+    const cycle = this.cycleBefore(samples, end);
+    const rms = this.rmsOf(cycle, phase.offset.push(cycle.mean), end);
     const steady = Math.abs(rms - phase.rms) < STEADY_SHARE * rms && end >= period;
     const shift = steady
       ? clamp(this.shiftToZeroCrossing(samples, end), -MAX_SHIFT_CYCLES * period, MAX_SHIFT_CYCLES * period)
       : 0;
     phase.next += period / 2 + shift;
     phase.rms = rms;
-    phase.muted &&= isHighPassSettling(this.filters, position / this.timing.sampleRate, mean / rms);
+    phase.muted &&= isHighPassSettling(this.filters, position / this.timing.sampleRate, cycle.mean / rms);
     if (!phase.muted) this.listener(index, position, rms);
   }
 
@@ -145,12 +147,14 @@ export class HalfCycleRms {
     if (period !== undefined) this.periods.push(period);
   }
 
-  /** `offsetFor` takes the cycle's mean, and gives the offset to take out. */
-  private rmsOf(samples: Float64Array, end: number, offsetFor: (mean: number) => number): number {
+  private cycleBefore(samples: Float64Array, end: number): Moments {
+    return momentsOf(samples, Math.max(0, end - this.periodSamples), end);
+  }
+
+  private rmsOf({ mean, variance }: Moments, offset: number, end: number): number {
     const period = Math.min(this.periodSamples, end);
-    const { mean, variance } = momentsOf(samples, end - period, end);
     const gain = this.filters ? magnitude(responseAt(this.filters, this.timing.sampleRate / period)) : 1;
-    return Math.sqrt(variance + (mean - offsetFor(mean)) ** 2) / gain;
+    return Math.sqrt(variance + (mean - offset) ** 2) / gain;
   }
 
   /** Samples from `end` to the nearest zero crossing of the fundamental. */

@@ -72,7 +72,7 @@ export class ReferenceLevel {
   push(rms: number, supply: SupplyState): number {
     const { plateau, level, ceiling } = this;
     if (isSame(rms, plateau.rms)) plateau.ms += supply.stepMs;
-    else [plateau.rms, plateau.ms] = [rms, 0];
+    else Object.assign(plateau, { rms, ms: 0 });
     this.change = undefined;
     this.surging = false;
     if (!level) return this.learn(rms, supply);

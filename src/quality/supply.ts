@@ -135,19 +135,22 @@ export class SupplyMonitor {
 
   /** The kinds of disturbance in the last `spanMs`. It also looks at the newest cycle, which has no value yet. */
   disturbancesIn(spanMs: number): ExcursionType[] {
-    const { halfCycles, disturbedUntilMs, elapsedMs } = this;
-    const found = new Set(this.excursions.map(({ type }) => type));
-    if (halfCycles?.periodKnown && !found.has('interruption')) {
-      for (const [phase, percent] of this.percents.entries()) {
-        const newest = (percent * halfCycles.newest(phase)) / this.rms[phase];
-        if (this.excursions[0].beyond(newest) > 0) found.add('dip');
-        if (this.excursions[1].beyond(newest) > 0) found.add('swell');
-      }
+    const { halfCycles, disturbedUntilMs, excursions, percents } = this;
+    const sinceMs = this.elapsedMs - spanMs;
+    const isOff = excursions[0].type === 'interruption';
+    let dips = excursions[0].type === 'dip' || disturbedUntilMs.dip > sinceMs;
+    let swells = excursions[1].type === 'swell' || disturbedUntilMs.swell > sinceMs;
+    for (let phase = 0; phase < percents.length && halfCycles?.periodKnown && !isOff; phase++) {
+      const newest = (percents[phase] * halfCycles.newest(phase)) / this.rms[phase];
+      dips ||= excursions[0].beyond(newest) > 0;
+      swells ||= excursions[1].beyond(newest) > 0;
     }
     this.changes = noChanges();
-    return (['dip', 'swell', 'interruption'] as const).filter(
-      (type) => found.has(type) || disturbedUntilMs[type] > elapsedMs - spanMs,
-    );
+    const found: ExcursionType[] = [];
+    if (dips) found.push('dip');
+    if (swells) found.push('swell');
+    if (isOff || disturbedUntilMs.interruption > sinceMs) found.push('interruption');
+    return found;
   }
 
   private judge(phase: number, position: number, rms: number): void {
@@ -200,7 +203,8 @@ export class SupplyMonitor {
     const { nominal } = this.options;
     if (nominal !== undefined) return (100 * rms) / nominal;
     const { periodic, periodSamples } = this.halfCycles as HalfCycleRms;
-    let [otherRms, otherLevel] = [0, 0];
+    let otherRms = 0;
+    let otherLevel = 0;
     for (let i = 0; i < levels.length; i++) {
       if (i === phase) continue;
       otherRms = Math.max(otherRms, (this.rms[i] * scales[i]) / scales[phase] || 0);

@@ -4,10 +4,10 @@ import { basename, dirname, extname, join } from 'node:path';
 import { Calibration } from '../circuit/calibration';
 import { unicodeEncodingOf } from '../core/encoding';
 import { type TimedWaveform, sampleCount } from '../core/messages';
-import { emptySamples } from '../core/samples';
 import { readOptions } from '../core/settings';
 import { byName, splitList } from '../core/text';
 import { checkWaveform } from '../core/validate';
+import { zeros } from '../dsp/lists';
 import type { Chunks, RecordingFile } from './reader';
 import { RECORDING_FIELDS, type RecordingOptions, SEPARATORS } from './settings';
 import { type ReadContext, type Source, bufferSource, fileSource } from './source';
@@ -76,7 +76,7 @@ async function* calibrated(chunks: Chunks, calibration: Calibration): Chunks {
 
 /** A copy of up to `size` samples. Unlike `slice`, it gives an array with no holes, which later stages copy faster. */
 function sliceOf(samples: readonly number[], from: number, size: number): number[] {
-  const slice = emptySamples(Math.min(size, samples.length - from));
+  const slice = zeros(Math.min(size, samples.length - from));
   for (let k = 0; k < slice.length; k++) slice[k] = samples[from + k];
   return slice;
 }

@@ -81,7 +81,8 @@ export class Sequencer {
   get advice(): Advice | undefined {
     if (this.skipsInRow >= CUT_APART_BLOCKS) return CUT_APART;
     const sampleRate = this.position?.header.sampleRate ?? 0;
-    const [stamped, arrived] = [this.rateCheck.timeRatio, this.arrivalCheck.timeRatio];
+    const stamped = this.rateCheck.timeRatio;
+    const arrived = this.arrivalCheck.timeRatio;
     if (stamped !== undefined) return rateAdvice(stamped, sampleRate);
     return arrived === undefined ? undefined : lagAdvice(arrived, sampleRate);
   }
@@ -247,7 +248,8 @@ export class Sequencer {
       arrival,
       count: continuedMs === undefined ? 1 : (position?.count ?? 0) + 1,
     };
-    [this.lateMs, this.hostStepped] = [0, false];
+    this.lateMs = 0;
+    this.hostStepped = false;
     const waveform = waveformAt(block, time);
     if (block.gap || (position && continuedMs === undefined)) waveform.gap = true;
     if (timeRatio !== undefined) waveform.badClock = true;

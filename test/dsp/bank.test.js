@@ -1,8 +1,10 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { Bank } = require('../../dist/src/dsp/bank');
-const { runPlain, runSimd } = require('../../dist/src/dsp/kernel');
+const { FastResonators } = require('../../dist/src/dsp/simd-resonators');
+const { Resonators, tableOf } = require('../../dist/src/dsp/resonators');
 const { Tuning } = require('../../dist/src/dsp/tuning');
+const { MAX_CHANNELS, MAX_ORDERS } = require('../../dist/src/core/size-limits');
 const { TAU, atMost, between, random } = require('../support/signals');
 
 const models = fc.record({ orders: fc.subarray([2, 3, 4, 5, 6, 7]).map((higher) => [1, ...higher]), dc: fc.boolean() });
@@ -66,27 +68,72 @@ describe('the bank', () => {
     bank.run(0, [1, ...new Array(10_000).fill(0)], 0, 10_001);
     atMost(size(bank), 1e-9);
   });
-
-  it('gives the same bits with SIMD as without', () => {
-    assert.ok(runSimd, 'this machine has no WebAssembly SIMD');
-    fc.assert(
-      fc.property(
-        fc.integer({ min: 1, max: 200 }),
-        fc.oneof(fc.integer({ min: 1, max: 50 }), fc.constant(7000)),
-        fc.nat(),
-        (orderCount, length, seed) => {
-          const next = random(seed);
-          const orders = Array.from({ length: orderCount }, (_, i) => i + 1);
-          const { coefficients } = Tuning.fromSigma({ orders, dc: true }, 0.8).near(TAU / 450, orderCount);
-          const samples = Array.from({ length: length + 3 }, next.gauss);
-          const state = Float64Array.from({ length: 2 * orderCount + 6 }, next.gauss);
-          const results = [runPlain, runSimd].map((run) => {
-            const channel = { state: state.slice(), error: 0.3 };
-            return [run(coefficients, orderCount + 1, channel, samples, 3, samples.length, 0.5), channel];
-          });
-          assert.deepEqual(results[1], results[0]);
-        },
-      ),
-    );
-  });
 });
+
+/** The observer's equations as they are written: correct by L·e, then turn by νθ. */
+function complexBank(orders, gains, phasors) {
+  let error = 0;
+  return (samples, stepRad, gainScale) => {
+    for (const sample of samples) {
+      phasors = phasors.map(({ re, im }, i) => {
+        const [a, b] = [re + gainScale * gains[i].re * error, im + gainScale * gains[i].im * error];
+        const [cos, sin] = [Math.cos(orders[i] * stepRad), Math.sin(orders[i] * stepRad)];
+        return { re: a * cos - b * sin, im: a * sin + b * cos };
+      });
+      error = phasors.reduce((rest, { re }) => rest - re, sample);
+    }
+    return phasors;
+  };
+}
+
+for (const [name, Kind] of Object.entries({ plain: Resonators, SIMD: FastResonators })) {
+  describe(`the ${name} resonators`, () => {
+    function check({ orderCount, cycleSamples, channelCount, length, seed }) {
+      const next = random(seed);
+      const orders = Array.from({ length: orderCount + 1 }, (_, i) => i);
+      const stepRad = TAU / cycleSamples;
+      const complex = (size) => orders.map((order) => ({ re: size * next(), im: order && size * next.gauss() }));
+      const gains = complex(stepRad / 10);
+      const table = tableOf(orders, gains, stepRad);
+      // Two banks take turns, as two streams do.
+      const pairs = [0, channelCount - 1].map((channel) => {
+        const [bank, phasors] = [new Kind(orders.length, channelCount), complex(1)];
+        bank.tune(table, 0, 1);
+        bank.load(channel, phasors);
+        return { bank, channel, expect: complexBank(orders, gains, phasors) };
+      });
+      for (let round = 0; round < 3; round++) {
+        for (const { bank, channel, expect } of pairs) {
+          const samples = Float64Array.from({ length: length + 2 }, next.gauss);
+          const scale = 1 + 0.001 * (next() - 0.5);
+          bank.tune(table, stepRad * (scale - 1), scale);
+          bank.run(channel, samples, 2, samples.length, 0);
+          expect(samples.subarray(2), stepRad * scale, scale).forEach(({ re, im }, slot) => {
+            const found = bank.phasor(channel, slot, 0);
+            atMost(Math.hypot(found.re - re, found.im - im), 1e-9);
+          });
+        }
+      }
+    }
+
+    it('follow the complex equations through retunings, from near half the rate to a million samples a cycle', () => {
+      const sizes = { channelCount: fc.integer({ min: 1, max: 4 }), length: fc.integer({ min: 1, max: 40 }) };
+      fc.assert(
+        fc.property(
+          fc.record({ orderCount: fc.integer({ min: 1, max: 60 }), seed: fc.nat(), ...sizes }),
+          between(0, 1),
+          (own, share) => {
+            const fewest = 2 * own.orderCount + 0.65;
+            check({ ...own, cycleSamples: fewest * (1e6 / fewest) ** (share * share) });
+          },
+        ),
+      );
+    });
+
+    it('take the largest bank, and a long run', () => {
+      assert.notEqual(FastResonators, Resonators, 'this machine has no WebAssembly SIMD');
+      check({ orderCount: MAX_ORDERS, cycleSamples: 450, channelCount: MAX_CHANNELS, length: 20, seed: 1 });
+      check({ orderCount: 3, cycleSamples: 450, channelCount: 1, length: 20_000, seed: 1 });
+    });
+  });
+}

@@ -13,8 +13,7 @@ describe('the transforms of a window', () => {
       fc.property(between(20, 900), fc.nat(), (period, seed) => {
         const samples = Float64Array.from({ length: Math.round(period) }, random(seed).gauss);
         const bins = Math.min(101, Math.floor(period / 2));
-        const sums = { cos: new Float64Array(bins), sin: new Float64Array(bins) };
-        nufft(samples, period, sums);
+        const sums = nufft(samples, period, bins);
         for (const k of upTo(bins)) {
           const sumWith = (wave) =>
             samples.reduce((total, y, n) => total + y * wave((TAU * k * (n - (samples.length - 1) / 2)) / period), 0);

@@ -29,7 +29,8 @@ export class Scope {
       this.channels.join() === Object.keys(block.channels).join();
     if (!continues) [this.blocks, this.frame] = [[], undefined];
     this.frame = block.frames?.at(-1) ?? this.frame;
-    this.blocks.push({ ...block, frames: undefined });
+    const { frames: _frames, ...samples } = block;
+    this.blocks.push(samples);
     const neededMs = (1000 * (CYCLES_SHOWN + 1)) / (this.frame?.frequency ?? ASSUMED_HZ);
     let keptMs = 0;
     const oldest = this.blocks.findLastIndex((kept) => (keptMs += durationMs(kept)) >= neededMs);

@@ -1,11 +1,12 @@
 import { DEFAULT_RANGE, nominalHzOf } from '../../analysis/fll-settings';
 import { checkChannelsExist, findCircuit, supplyPhases, watchedPhases } from '../../circuit/circuit';
 import { type Estimate, type TimedWaveform, type Waveform, sampleCount } from '../../core/messages';
-import { asFloats } from '../../core/samples';
+import { channelsAsFloats } from '../../core/samples';
 import { readOptions } from '../../core/settings';
 import type { Stage } from '../../core/stage';
 import { own, splitList } from '../../core/text';
 import { checkEstimate, checkWaveform } from '../../core/validate';
+import { tabulate } from '../../dsp/lists';
 import { Continuity, sameList } from '../../time/continuity';
 import type { VoltageEvent } from '../event';
 import { SupplyMonitor } from '../supply';
@@ -75,7 +76,7 @@ export class EventDetector implements Stage<Waveform, Changes> {
     this.continuity.advance(block);
     const supply = this.supply as SupplyMonitor;
     this.recorder?.append(block);
-    const phases = supply.names.map((name, slot) => asFloats(block.channels[name], slot));
+    const phases = channelsAsFloats(block.channels, supply.names);
     const clockOffsetMs = block.time - supply.elapsedMs;
     supply.push(phases, 0, sampleCount(block), block.time);
     for (const frame of estimate?.frames ?? [])
@@ -143,7 +144,8 @@ export class EventDetector implements Stage<Waveform, Changes> {
     const { supply, recorder } = this;
     if (!supply) return { started: [], ended: [] };
     const { started, ended } = supply.takeChanges();
+    if (!recorder) return { started, ended: tabulate(ended.length, (i) => ended[i].event) };
     const openStarts = [supply, this.rapidChanges, this.harmonics].flatMap((own) => own?.openStarts ?? []);
-    return { started, ended: recorder?.release(ended, openStarts, all) ?? ended.map(({ event }) => event) };
+    return { started, ended: recorder.release(ended, openStarts, all) };
   }
 }

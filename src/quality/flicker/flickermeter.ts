@@ -1,7 +1,7 @@
 import { watchedPhases } from '../../circuit/circuit';
 import { parseUnit } from '../../circuit/units';
 import { type TimedWaveform, type Waveform, sampleCount } from '../../core/messages';
-import { asFloats } from '../../core/samples';
+import { channelsAsFloats } from '../../core/samples';
 import { type Settings, readOptions } from '../../core/settings';
 import type { Stage } from '../../core/stage';
 import { byName, own } from '../../core/text';
@@ -115,7 +115,7 @@ export class Flickermeter implements Stage<Waveform, Flicker[]> {
   private take(block: TimedWaveform, { supply, phases, began }: Stream): Flicker[] {
     const length = sampleCount(block);
     const sampleMs = 1000 / block.sampleRate;
-    const channels = supply.names.map((name, slot) => asFloats(block.channels[name], slot));
+    const channels = channelsAsFloats(block.channels, supply.names);
     const results = [];
     for (let from = 0; from < length;) {
       // A timestamp that jitters back must not reopen the interval that has just closed.

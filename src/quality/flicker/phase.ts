@@ -1,4 +1,5 @@
 /** One phase's filters, and how far they can be trusted. */
+import { type Moments, sumOf } from '../../dsp/cycle-mean';
 import { type Lamp, Sensation } from './sensation';
 
 /** For this long after a start, Pinst is mostly the filters' own transient, and is not counted. */
@@ -15,19 +16,10 @@ export interface Tuning {
   readonly gridHz: 50 | 60;
 }
 
-export interface Moments {
-  readonly mean: number;
-  readonly variance: number;
-}
-
-export function momentsOf(samples: Float64Array): Moments {
-  let [total, squares] = [0, 0];
-  for (let k = 0; k < samples.length; k++) {
-    total += samples[k];
-    squares += samples[k] * samples[k];
-  }
-  const mean = total / samples.length;
-  return { mean, variance: Math.max(0, squares / samples.length - mean * mean) };
+/** Of a portion of whole cycles. */
+export function portionMoments(samples: Float64Array): Moments {
+  const mean = sumOf(samples, undefined, 0, samples.length) / samples.length;
+  return { mean, variance: Math.max(0, sumOf(samples, samples, 0, samples.length) / samples.length - mean * mean) };
 }
 
 export const powersAgree = (a: number, b: number): boolean => Math.abs(a - b) < POWER_SHARE.agreeing * b;

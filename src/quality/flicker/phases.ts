@@ -1,6 +1,8 @@
 /** Runs the filters of every phase through one unbroken segment, and chooses the lamp. */
+import type { Moments } from '../../dsp/cycle-mean';
+import { tabulate } from '../../dsp/lists';
 import { SampleBuffer } from '../../dsp/sample-buffer';
-import { FlickerPhase, type Moments, SETTLING_SECONDS, type Tuning, momentsOf, powersAgree } from './phase';
+import { FlickerPhase, SETTLING_SECONDS, type Tuning, portionMoments, powersAgree } from './phase';
 import type { Lamp } from './sensation';
 
 /** The signal is taken in portions of whole cycles at both 50 and 60 Hz. The first gives the filters their start. */
@@ -32,6 +34,7 @@ export class FlickerPhases {
   private readonly buffer: SampleBuffer;
   private readonly portionSamples: number;
   private phases: FlickerPhase[] = [];
+  private live: FlickerPhase[] = [];
   private done = 0;
 
   /** `count` hears of each phase's Pinst, and its values per second. */
@@ -53,7 +56,7 @@ export class FlickerPhases {
 
   /** A dip, swell or interruption within this time still shows in Pinst. */
   get memorySeconds(): number {
-    return Math.max(SETTLING_SECONDS, ...this.live.map(({ offLevelSeconds }) => offLevelSeconds));
+    return this.live.reduce((longest, { offLevelSeconds }) => Math.max(longest, offLevelSeconds), SETTLING_SECONDS);
   }
 
   /** The newest Pinst of a phase, once it counts. */
@@ -66,13 +69,14 @@ export class FlickerPhases {
     const { buffer, portionSamples } = this;
     buffer.append(channels, from, to);
     for (; this.done + portionSamples <= buffer.end; this.done += portionSamples)
-      this.take(channels.map((_, i) => buffer.view(i, this.done, this.done + portionSamples)));
+      this.take(tabulate(channels.length, (i) => buffer.view(i, this.done, this.done + portionSamples)));
     buffer.keepLast(buffer.end - this.done);
   }
 
-  private get live(): FlickerPhase[] {
+  private findLive(): FlickerPhase[] {
     const levels = this.phases.map(({ recentPower }, i) => (this.grid.scales[i] || 1) * Math.sqrt(recentPower));
-    return this.phases.filter((_, i) => levels[i] > DEAD_SHARE * Math.max(...levels));
+    const least = DEAD_SHARE * Math.max(...levels);
+    return this.phases.filter((_, i) => levels[i] > least);
   }
 
   /** The lamp and the low-pass for this portion. A first choice made in a dip is put right once the voltage is steady. */
@@ -88,7 +92,7 @@ export class FlickerPhases {
   }
 
   private take(portions: readonly Float64Array[]): void {
-    const moments = portions.map(momentsOf);
+    const moments = portions.map(portionMoments);
     const isNew = moments.map(
       ({ variance }, i) => !(variance <= SWITCH_ON_RATIO * this.phases[i]?.sensation.meanSquare),
     );
@@ -97,9 +101,8 @@ export class FlickerPhases {
       isNew[i] || tuning !== this.tuning ? new FlickerPhase(tuning, this.grid.sampleRate, own) : this.phases[i],
     );
     this.tuning = tuning;
-    this.phases.forEach((phase, i) => {
-      const pinst = phase.push(portions[i], moments[i].variance);
-      if (this.pinst(i) !== null) this.count(i, pinst, phase.sensation.rate);
-    });
+    const pinsts = this.phases.map((phase, i) => phase.push(portions[i], moments[i].variance));
+    this.live = this.findLive();
+    this.phases.forEach((phase, i) => this.pinst(i) === null || this.count(i, pinsts[i], phase.sensation.rate));
   }
 }

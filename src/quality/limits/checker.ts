@@ -1,8 +1,7 @@
 /** Applies a whole table to one stream's windows, and says what that covers. */
-import { roleOf } from '../../circuit/roles';
-import { listOf } from '../../core/text';
 import type { Metrics } from '../metrics/metrics';
-import { type LimitCheck, compareWithLimits, tableFor } from './checks';
+import { type LimitCheck, type Row, checkChannel, checkOf, rowsOf, tableFor } from './checks';
+import { type CheckScope, scopeKeyOf, scopeOf } from './scope';
 import type { LimitSettings } from './settings';
 import { SupplyChecks } from './supply-checks';
 import type { LimitTable } from './tables';
@@ -16,37 +15,51 @@ export interface Checked {
 
 export class LimitChecker {
   readonly table: LimitTable;
+  private readonly rows: Row[];
   private readonly supply: SupplyChecks;
+  private known?: { key: string; scope: CheckScope };
 
   /** Throws if the settings give no usable table. */
   constructor(private readonly settings: LimitSettings) {
     this.table = tableFor(settings);
+    this.rows = rowsOf(this.table);
     this.supply = new SupplyChecks(this.table.limits, settings.nominal);
   }
 
   /** Throws if a named channel is missing. */
   push(metrics: Metrics): Checked {
-    const { checks, checked, note } = compareWithLimits(metrics, this.table, this.settings);
-    const currents = checked.filter(
-      (name) =>
-        !metrics.circuit?.voltages.includes(name) &&
-        roleOf(name, metrics.channels[name].unit, undefined).quantity === 'current',
-    );
-    const others = checked.filter((name) => !currents.includes(name));
-    // A neutral has no nominal level, so of all channels only the phases are held against one.
-    const phases = this.settings.channels ? undefined : metrics.circuit?.voltages;
-    const levels = phases?.length ? others.filter((name) => phases.includes(name)) : others;
-    const supply = checked.length ? this.supply.push(metrics, levels) : { checks: [], notes: [] };
+    const { table, rows } = this;
+    const key = scopeKeyOf(metrics);
+    if (this.known?.key !== key) this.known = { key, scope: scopeOf(metrics, table, this.settings) };
+    const { checked, levels, isPolyphase, note } = this.known.scope;
+    if (!checked.length) return { checks: this.unmeasured(), covers: [], note };
+    const { channels, flagged } = metrics;
+    const checks: LimitCheck[] = [];
+    for (const name of checked)
+      checks.push(...checkChannel(name, channels[name], table, rows, this.settings.demandCurrent ?? NaN, flagged));
+    const sequences = metrics.sequences?.[table.quantity ?? 'voltage'];
+    const limit = table.limits.get('unbalance');
+    if (limit && (sequences || isPolyphase))
+      checks.push(checkOf(null, 'unbalance', '%', sequences?.unbalance ?? null, limit, flagged));
+    const supply = this.supply.push(metrics, levels);
     checks.push(...supply.checks);
-    const notes = [...(note ? [note] : []), ...supply.notes];
-    const { table, appliesTo, channels } = this.settings;
-    if (table === 'custom' && appliesTo === 'unset' && !channels && currents.length && others.length)
-      notes.push(
-        `Your own limits also apply to the currents ${listOf(currents)}, which are often far more distorted, and their alarm would hide the voltage’s. Choose what they apply to in the limits node.`,
-      );
-    const kinds = checks
-      .filter(({ margin }) => margin !== null)
-      .map(({ quantity, order }) => (order ? 'harmonics' : quantity));
-    return { checks, covers: [...new Set(kinds)], ...(notes.length > 0 && { note: notes.join(' ') }) };
+    const notes = note ? [...supply.notes, note] : supply.notes;
+    return { checks, covers: coversOf(checks), note: notes.join(' ') || undefined };
   }
+
+  private unmeasured(): LimitCheck[] {
+    const { limits, basis } = this.table;
+    return [...limits].map(([quantity, limit]) =>
+      checkOf(null, quantity, basis === 'amperes' ? 'A' : '%', null, limit, false),
+    );
+  }
+}
+
+function coversOf(checks: readonly LimitCheck[]): string[] {
+  const covers: string[] = [];
+  for (const { quantity, order, margin } of checks) {
+    const kind = order ? 'harmonics' : quantity;
+    if (margin !== null && !covers.includes(kind)) covers.push(kind);
+  }
+  return covers;
 }

@@ -1,10 +1,7 @@
 /** Compares one window's metrics with a table of limits. */
-import { type FoundCircuit, checkChannelsExist, findCircuit } from '../../circuit/circuit';
 import { parseUnit } from '../../circuit/units';
 import { sameOrder } from '../../core/orders';
-import { byName, listOf, splitList } from '../../core/text';
-import { Memo } from '../../dsp/memo';
-import { type ChannelMetrics, type Metrics, distortionRms } from '../metrics/metrics';
+import { type ChannelMetrics, isDistortion } from '../metrics/metrics';
 import { type LimitSettings, parseLimits } from './settings';
 import { type LimitTable, TABLES } from './tables';
 
@@ -52,35 +49,6 @@ export function tableFor(settings: LimitSettings): LimitTable {
   return { ...table, limits };
 }
 
-/** The channels that a table applies to, and the voltages of the circuit. Throws if `setting` names a missing channel. */
-function channelsToCheck(
-  { channels, circuit: stated }: Metrics,
-  { quantity }: LimitTable,
-  setting: string | undefined,
-) {
-  const names = Object.keys(channels);
-  const chosen = splitList(setting);
-  checkChannelsExist('channels', chosen, names);
-  const { circuit, looseCurrents } = circuitOf(
-    names,
-    names.map((name) => channels[name].unit ?? ''),
-  );
-  const [voltages, currents] = [(stated ?? circuit).voltages, (stated ?? circuit).currents].map((list) =>
-    list.filter((name) => names.includes(name)),
-  );
-  const isOwnChoice = currents.join() !== circuit.currents.join();
-  const found = { voltage: voltages, current: isOwnChoice ? currents : [...currents, ...looseCurrents], any: names }[
-    quantity ?? 'any'
-  ];
-  return { checked: chosen.length ? chosen : found, phaseCount: (quantity === 'current' ? currents : voltages).length };
-}
-
-const circuits = new Memo<string, FoundCircuit>(64);
-const circuitOf = (names: string[], units: string[]): FoundCircuit =>
-  circuits.get(JSON.stringify([names, units]), () =>
-    findCircuit({ channels: byName(names, () => 0), units: byName(names, (i) => units[i]) }),
-  );
-
 /** Compares one value with its limit. `partial` means that orders are missing, so the true value may be larger. */
 export function checkOf(
   channel: string | null,
@@ -100,98 +68,69 @@ export function checkOf(
     : { channel, quantity, order, unit, value, limit, margin, status, week: null };
 }
 
-type Row = Pick<LimitCheck, 'quantity' | 'limit' | 'order'>;
-const tableRows = new WeakMap<LimitTable, Row[]>();
+export type Row = Pick<LimitCheck, 'quantity' | 'limit' | 'order'>;
 
-/** A table's limits for single channels. It is asked for with every window. */
-const rowsOf = (table: LimitTable): Row[] => {
-  const rows =
-    tableRows.get(table) ??
-    [...table.limits]
-      .filter(([quantity]) => !['unbalance', 'voltage', 'frequency'].includes(quantity))
-      .map(([quantity, limit]) => ({
-        quantity,
-        limit,
-        order: quantity.startsWith('h') ? Number(quantity.slice(1)) : undefined,
-      }));
-  tableRows.set(table, rows);
-  return rows;
-};
+/** A table's limits for single channels. */
+export const rowsOf = ({ limits }: LimitTable): Row[] =>
+  [...limits]
+    .filter(([quantity]) => !['unbalance', 'voltage', 'frequency'].includes(quantity))
+    .map(([quantity, limit]) => ({
+      quantity,
+      limit,
+      order: quantity.startsWith('h') ? Number(quantity.slice(1)) : undefined,
+    }));
 
-function checkChannel(
+const finite = (value: number): number | null => (Number.isFinite(value) ? value : null);
+
+/** Limits apply to subgroups. Windows under 200 ms have only the lines. NaN if the order was not measured. */
+function levelAt({ harmonics }: ChannelMetrics, order: number): number {
+  const harmonic =
+    harmonics.at(order - 1)?.order === order
+      ? harmonics[order - 1]
+      : harmonics.find((own) => sameOrder(own.order, order));
+  return harmonic?.subgroup ?? harmonic?.rms ?? NaN;
+}
+
+/** The RMS of the whole orders from 2 to `highestOrder`, and whether some of them are missing. */
+function distortionOf({ harmonics }: ChannelMetrics, highestOrder: number): { rms: number; partial: boolean } {
+  let squares = 0;
+  let count = 0;
+  for (const { order, rms, subgroup } of harmonics) {
+    if (!isDistortion(order, highestOrder)) continue;
+    squares += (subgroup ?? rms) ** 2;
+    count++;
+  }
+  return { rms: Math.sqrt(squares), partial: count < highestOrder - 1 };
+}
+
+/** Holds one channel against the `rows` of a table. */
+export function checkChannel(
   name: string,
   channel: ChannelMetrics,
-  table: LimitTable,
+  { basis, totalOrder }: LimitTable,
+  rows: readonly Row[],
   demandAmperes: number,
   flagged: boolean,
 ): LimitCheck[] {
   const amperes = parseUnit(channel.unit)?.scale ?? 1;
+  const fundamental = channel.harmonics.find(({ order }) => order === 1)?.subgroup ?? channel.fundamental;
   const factors = {
-    fundamental:
-      channel.thd === null
-        ? NaN
-        : 100 / (channel.harmonics.find(({ order }) => order === 1)?.subgroup ?? channel.fundamental),
+    fundamental: channel.thd === null ? NaN : 100 / fundamental,
     demand: (100 * amperes) / demandAmperes,
     amperes,
     rms: 1,
   };
-  const unit = { fundamental: '%', demand: '%', amperes: 'A', rms: channel.unit ?? '' }[table.basis];
-  const finite = (value: number): number | null => (Number.isFinite(value) ? value : null);
-  const orders = channel.harmonics.map(({ order }) => order);
-  // Limits apply to subgroups. Windows under 200 ms have only the lines.
-  const levels = channel.harmonics.map(({ rms, subgroup }) => subgroup ?? rms);
-  return rowsOf(table).map(({ quantity, limit, order }) => {
-    if (order !== undefined) {
-      const index = orders[order - 1] === order ? order - 1 : orders.findIndex((own) => sameOrder(own, order));
-      return checkOf(
-        name,
-        quantity,
-        unit,
-        index < 0 ? null : finite(levels[index] * factors[table.basis]),
-        limit,
-        flagged,
-        false,
-        order,
+  const unit = { fundamental: '%', demand: '%', amperes: 'A', rms: channel.unit ?? '' }[basis];
+  const checks = [];
+  for (const { quantity, limit, order } of rows) {
+    if (order === undefined) {
+      const { rms, partial } = distortionOf(channel, totalOrder);
+      const value = finite(rms * (quantity === 'tdd' ? factors.demand : factors.fundamental));
+      checks.push(checkOf(name, quantity, '%', value, limit, flagged, partial));
+    } else
+      checks.push(
+        checkOf(name, quantity, unit, finite(levelAt(channel, order) * factors[basis]), limit, flagged, false, order),
       );
-    }
-    const total = distortionRms(orders, (i) => levels[i] ** 2, table.totalOrder);
-    const partial =
-      orders.filter((order) => Number.isInteger(order) && order <= table.totalOrder).length < table.totalOrder;
-    return checkOf(
-      name,
-      quantity,
-      '%',
-      finite(total * factors[quantity === 'tdd' ? 'demand' : 'fundamental']),
-      limit,
-      flagged,
-      partial,
-    );
-  });
-}
-
-/** Checks one window against the table's limits for distortion and unbalance. Throws if a named channel is missing, or no channel suits the table. */
-export function compareWithLimits(
-  metrics: Metrics,
-  table: LimitTable,
-  { channels, demandCurrent = NaN }: LimitSettings,
-): { checks: LimitCheck[]; checked: string[]; note?: string } {
-  const { checked, phaseCount } = channelsToCheck(metrics, table, channels);
-  if (!checked.length) {
-    return {
-      checked,
-      checks: [...table.limits].map(([quantity, limit]) =>
-        checkOf(null, quantity, table.basis === 'amperes' ? 'A' : '%', null, limit, false),
-      ),
-      note: `${table.label} is for ${table.quantity}s, but none of ${listOf(Object.keys(metrics.channels))} has such a unit, so nothing is checked. Set units in the meter or replay node, or name the channels in the limits node.`,
-    };
   }
-  const checks = checked.flatMap((name) =>
-    checkChannel(name, metrics.channels[name], table, demandCurrent, metrics.flagged),
-  );
-  const sequences = metrics.sequences?.[table.quantity ?? 'voltage'];
-  const limit = table.limits.get('unbalance');
-  // A single phase has no unbalance. Several that give none must not pass for within.
-  if (limit && (sequences || Math.max(phaseCount, table.quantity ? checked.length : 0) > 1))
-    checks.push(checkOf(null, 'unbalance', '%', sequences?.unbalance ?? null, limit, metrics.flagged));
-  return { checks, checked };
+  return checks;
 }

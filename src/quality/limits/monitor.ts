@@ -1,3 +1,4 @@
+import { withFields } from '../../core/copy';
 import { readOptions } from '../../core/settings';
 import type { Stage } from '../../core/stage';
 import { SLOT_MS } from '../../time/slot-clock';
@@ -100,7 +101,7 @@ export class LimitMonitor implements Stage<Metrics, { report: LimitReport; alarm
       ...(note && { note }),
     };
     return {
-      report: { ...metrics, ...(note && { note: [metrics.note, note].filter(Boolean).join(' ') }), limits },
+      report: withFields(metrics, note ? { note: [metrics.note, note].filter(Boolean).join(' '), limits } : { limits }),
       alarm,
     };
   }

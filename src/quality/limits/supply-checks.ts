@@ -1,6 +1,6 @@
 /** Checks how far the voltage and the frequency are from their nominal values. */
 import { parseUnit } from '../../circuit/units';
-import { significant, sum } from '../../dsp/numbers';
+import { significant } from '../../dsp/numbers';
 import type { Metrics } from '../metrics/metrics';
 import { type LimitCheck, checkOf } from './checks';
 import type { LimitTable } from './tables';
@@ -37,7 +37,7 @@ function deviationCheck(
 
 /** Follows one stream, since the frequency is a mean and a guessed nominal voltage must outlast an undervoltage. */
 export class SupplyChecks {
-  private recent: { hertz: number; startMs: number; ms: number }[] = [];
+  private readonly recent: { hertz: number; startMs: number; ms: number }[] = [];
   private guessed?: { nominal: number; unit?: string };
 
   constructor(
@@ -91,9 +91,16 @@ export class SupplyChecks {
   private meanFrequency({ frequency, time, duration, flagged }: Metrics): number {
     if (flagged) return frequency;
     const endMs = time + duration;
-    const isRecent = (startMs: number): boolean => startMs < time && endMs - startMs <= FREQUENCY_MEAN_MS + 1;
-    this.recent = this.recent.filter(({ startMs }) => isRecent(startMs));
-    this.recent.push({ hertz: frequency, startMs: time, ms: Math.max(duration, 1) });
-    return sum(this.recent.map(({ hertz, ms }) => hertz * ms)) / sum(this.recent.map(({ ms }) => ms));
+    const { recent } = this;
+    while (recent.length && recent[recent.length - 1].startMs >= time) recent.pop();
+    while (recent.length && endMs - recent[0].startMs > FREQUENCY_MEAN_MS + 1) recent.shift();
+    recent.push({ hertz: frequency, startMs: time, ms: Math.max(duration, 1) });
+    let weighted = 0;
+    let totalMs = 0;
+    for (const { hertz, ms } of recent) {
+      weighted += hertz * ms;
+      totalMs += ms;
+    }
+    return weighted / totalMs;
   }
 }

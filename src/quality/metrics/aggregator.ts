@@ -1,6 +1,6 @@
 import { supplyPhases } from '../../circuit/circuit';
 import { type Estimate, type LockState, type TimedWaveform, durationMs, sampleCount } from '../../core/messages';
-import { asFloats } from '../../core/samples';
+import { channelsAsFloats } from '../../core/samples';
 import { type Settings, readOptions } from '../../core/settings';
 import type { Stage } from '../../core/stage';
 import { checkEstimate } from '../../core/validate';
@@ -140,7 +140,7 @@ export class Aggregator implements Stage<Estimate, Metrics[]> {
     const length = sampleCount(block);
     const sampleMs = 1000 / block.sampleRate;
     const indexAt = (timeMs: number): number => Math.round((timeMs - block.time) / sampleMs);
-    const channels = segment.memory.layout.names.map((name, slot) => asFloats(block.channels[name], slot));
+    const channels = channelsAsFloats(block.channels, segment.memory.layout.names);
     let nextFrame = 0;
     for (let from = 0; from < length;) {
       // A timestamp that jitters back must not reopen the window that has just closed.

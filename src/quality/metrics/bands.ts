@@ -1,6 +1,7 @@
 /** Groups the bins of a synchronous DFT after IEC 61000-4-7. */
 import { MAX_ORDERS } from '../../core/size-limits';
 import { offsetBetweenBins } from '../../dsp/peak-frequency';
+import { zeros } from '../../dsp/lists';
 import type { Bands } from './base-window';
 import type { Tone } from './metrics';
 
@@ -11,7 +12,7 @@ const MIN_TONE_SHARE = 0.0005 ** 2;
 const MIN_TONE_PROMINENCE = 20;
 
 function strongestTone(
-  binSquares: Float64Array,
+  binSquares: number[],
   bin: number,
   total: number,
   count: number,
@@ -30,7 +31,7 @@ function strongestTone(
 
 /** `squareOf` gives an order's mean square. A rational order is added to `binSquares`, since it is an interharmonic. */
 export function bandsOf(
-  binSquares: Float64Array,
+  binSquares: number[],
   cycles: number,
   frequencyHz: number,
   orders: readonly number[],
@@ -42,7 +43,7 @@ export function bandsOf(
     const bin = nearest % cycles ? nearest : nearest + Math.sign(orders[i] * cycles - nearest);
     if (bin < binSquares.length) binSquares[bin] += squareOf(i);
   }
-  const sideSquares = new Float64Array(orders.length);
+  const sideSquares = zeros(orders.length);
   for (let i = 0; i < orders.length && cycles >= MIN_CYCLES_FOR_SUBGROUPS; i++) {
     const bin = orders[i] * cycles;
     if (Number.isInteger(orders[i]))
@@ -50,8 +51,9 @@ export function bandsOf(
   }
 
   const bandCount = Math.min(Math.ceil(orders[orders.length - 1]), Math.floor(binSquares.length / cycles), MAX_ORDERS);
-  const interharmonicSquares = new Float64Array(cycles > MIN_CYCLES_FOR_SUBGROUPS ? bandCount : 0);
-  let [strongest, total] = [2, 0];
+  const interharmonicSquares = zeros(cycles > MIN_CYCLES_FOR_SUBGROUPS ? bandCount : 0);
+  let strongest = 2;
+  let total = 0;
   for (let band = 0; band < interharmonicSquares.length; band++) {
     for (let bin = band * cycles + 2; bin <= (band + 1) * cycles - 2; bin++) {
       interharmonicSquares[band] += binSquares[bin];

@@ -1,8 +1,10 @@
 /** The measurement of one unbroken window of at most 200 ms. Longer intervals are built from these. */
 import { responseAt } from '../../analysis/filter-response';
+import { withFields } from '../../core/copy';
 import type { FilterResponse } from '../../core/messages';
 import { norm } from '../../dsp/complex';
 import { cycleMean, peakOf } from '../../dsp/cycle-mean';
+import { tabulate } from '../../dsp/lists';
 import type { Layout } from './layout';
 import type { Tone } from './metrics';
 import { isClipped } from './wiring';
@@ -13,17 +15,17 @@ export const BASE_WINDOW_MS = 200;
 /** What a DFT shows between the orders. All are mean squares. */
 export interface Bands {
   /** Of the two bins beside each order, which complete its subgroup. */
-  readonly sideSquares: Float64Array;
+  readonly sideSquares: readonly number[];
   /** Entry h lies between the orders h and h + 1. */
-  readonly interharmonicSquares: Float64Array;
+  readonly interharmonicSquares: readonly number[];
   readonly tone: Tone | null;
 }
 
 export interface ChannelSpectrum {
   readonly dc: number;
   /** RMS phasors against the reference's fundamental, for the orders that the rate carries. */
-  readonly re: Float64Array;
-  readonly im: Float64Array;
+  readonly re: readonly number[];
+  readonly im: readonly number[];
   readonly residualSquare: number;
   /** Absent in a spectrum from the bank. */
   readonly bands?: Bands;
@@ -72,20 +74,18 @@ export interface WindowSamples {
   readonly ownSamples: number;
 }
 
-/** The pairs of phases that have a line voltage between them. */
-const linePairs = (voltages: readonly number[]): [number, number][] =>
-  voltages.length === 3 ? voltages.map((voltage, i) => [voltage, voltages[(i + 1) % 3]]) : [];
-
 /** Adds to the spectra what comes from the samples themselves: RMS, peak and power. */
 export function measureBaseWindow(input: WindowSamples, spectra: Spectra, rocof: number): BaseWindow {
   const { layout, sampleRate, response, ownSamples } = input;
   const cycleSamples = sampleRate / spectra.frequency;
-  const samples = input.channels.map((all) => all.subarray(-Math.max(ownSamples, Math.ceil(cycleSamples) + 1)));
+  const length = Math.max(ownSamples, Math.ceil(cycleSamples) + 1);
+  const samples = tabulate(input.channels.length, (i) => input.channels[i].subarray(-length));
   const losses = response && layout.orders.map((order) => 1 - norm(responseAt(response, order * spectra.frequency)));
 
   /** The mean of a product of two channels, plus what a prefilter took out of it. */
   function meanProduct(a: number, b: number): number {
-    const [first, second] = [spectra.channels[a], spectra.channels[b]];
+    const first = spectra.channels[a];
+    const second = spectra.channels[b];
     let total = cycleMean(samples[a], samples[b], cycleSamples);
     for (let i = 0; losses && i < first.re.length; i++)
       total += losses[i] * (first.re[i] * second.re[i] + first.im[i] * second.im[i]);
@@ -93,17 +93,22 @@ export function measureBaseWindow(input: WindowSamples, spectra: Spectra, rocof:
   }
 
   const reshaped = response?.some(({ lowPass, highPass }) => lowPass ?? highPass);
-  const channels = spectra.channels.map((spectrum, i) => {
+  const channels = tabulate(samples.length, (i) => {
+    const spectrum = spectra.channels[i];
     const meanSquare = Math.max(0, meanProduct(i, i));
     const clipped = isClipped(samples[i], cycleSamples, spectrum.dc, Math.sqrt(meanSquare - spectrum.dc ** 2));
-    return { ...spectrum, meanSquare, peak: reshaped ? NaN : peakOf(samples[i]), clipped };
+    return withFields(spectrum, { meanSquare, peak: reshaped ? NaN : peakOf(samples[i]), clipped });
   });
-  const lineSquares = linePairs(layout.voltages).map(([a, b]) => {
-    const [scaleA, scaleB] = [a, b].map((i) => layout.scales[i] / layout.scales[layout.voltages[0]]);
+  const { voltages, scales, phases } = layout;
+  const lineSquares = tabulate(voltages.length === 3 ? 3 : 0, (line) => {
+    const a = voltages[line];
+    const b = voltages[(line + 1) % 3];
+    const scaleA = scales[a] / scales[voltages[0]];
+    const scaleB = scales[b] / scales[voltages[0]];
     if (layout.circuit.lineToLine) return scaleA ** 2 * channels[a].meanSquare;
     const squares = scaleA ** 2 * channels[a].meanSquare + scaleB ** 2 * channels[b].meanSquare;
     return Math.max(0, squares - 2 * scaleA * scaleB * meanProduct(a, b));
   });
-  const meanProducts = layout.phases.map(({ voltage, current }) => meanProduct(voltage, current));
-  return { ...spectra, seconds: ownSamples / sampleRate, rocof, channels, meanProducts, lineSquares };
+  const meanProducts = tabulate(phases.length, (p) => meanProduct(phases[p].voltage, phases[p].current));
+  return withFields(spectra, { seconds: ownSamples / sampleRate, rocof, channels, meanProducts, lineSquares });
 }

@@ -1,4 +1,5 @@
 import { RADIANS_PER_DEGREE } from '../../dsp/complex';
+import { zeros } from '../../dsp/lists';
 import type { BaseChannel } from './base-window';
 import { type ChannelMetrics, type Harmonic, type Tone, distortionRms, ratio } from './metrics';
 
@@ -43,7 +44,9 @@ export class ChannelTotals {
   private settled?: boolean;
 
   constructor(orderCount: number) {
-    [this.squares, this.re, this.im] = [0, 1, 2].map(() => new Array<number>(orderCount).fill(0));
+    this.squares = zeros(orderCount);
+    this.re = zeros(orderCount);
+    this.im = zeros(orderCount);
   }
 
   add(
@@ -61,7 +64,11 @@ export class ChannelTotals {
     }
     if (settled !== undefined) this.settled = settled && this.settled !== false;
     if (!bands) return;
-    const own = (this.bands ??= { sideSquares: [], interharmonicSquares: [], tone: null });
+    const own = (this.bands ??= {
+      sideSquares: zeros(this.re.length),
+      interharmonicSquares: zeros(bands.interharmonicSquares.length),
+      tone: null,
+    });
     addTo(own.sideSquares, bands.sideSquares, spectra);
     addTo(own.interharmonicSquares, bands.interharmonicSquares, spectra);
     if ((bands.tone?.rms ?? 0) > (own.tone?.rms ?? 0)) own.tone = bands.tone;
@@ -70,44 +77,67 @@ export class ChannelTotals {
   /** On a `dead` line the harmonics are noise, and so would their ratios be. */
   metrics(orders: readonly number[], weights: Weights, thdOrder: number, dead: boolean): ChannelMetrics {
     const { squares, bands, settled } = this;
-    const rmsOf = (total: number): number => Math.sqrt(total / weights.spectra);
+    const seconds = weights.spectra;
     const rms = Math.sqrt(this.meanSquare / weights.samples);
     const first = orders.indexOf(1);
-    const fundamental = rmsOf(squares[first] ?? 0);
-    const base = dead ? 0 : baseOf(fundamental, rms, rmsOf(this.residualSquare));
-    let [weighted, plain] = [0, 0];
-    const harmonics = orders.map((order, i): Harmonic => {
-      weighted += order * order * squares[i];
-      plain += squares[i];
-      const line = rmsOf(squares[i]);
-      const percent = ratio(100 * line, base);
-      const angle = base ? Math.atan2(this.im[i], this.re[i]) / RADIANS_PER_DEGREE : null;
-      return bands
-        ? { order, rms: line, percent, angle, subgroup: rmsOf(squares[i] + bands.sideSquares[i]) }
-        : { order, rms: line, percent, angle };
-    });
-    return {
+    const fundamental = Math.sqrt((squares[first] ?? 0) / seconds);
+    const residual = Math.sqrt(this.residualSquare / seconds);
+    const base = dead ? 0 : baseOf(fundamental, rms, residual);
+    const metrics: ChannelMetrics = {
       rms,
-      dc: this.dc / weights.spectra,
+      dc: this.dc / seconds,
       crestFactor: ratio(this.peak, rms),
-      kFactor: base ? ratio(weighted, plain) : null,
+      kFactor: base ? kFactorOf(orders, squares) : null,
       fundamental,
-      thd: ratio(100 * distortionRms(orders, (i) => harmonics[i].rms ** 2, thdOrder), base),
-      residual: ratio(100 * rmsOf(this.residualSquare), base),
-      harmonics,
-      ...(settled !== undefined && { settled }),
-      ...(bands && {
-        thds: ratio(
-          100 * distortionRms(orders, (i) => (harmonics[i].subgroup ?? 0) ** 2, thdOrder),
-          base && (harmonics[first].subgroup ?? 0),
-        ),
-        interharmonics: bands.interharmonicSquares.slice(0, Math.ceil(orders[orders.length - 1])).map(rmsOf),
-        tone: dead ? null : bands.tone,
-      }),
+      thd: ratio(100 * distortionRms(orders, (i) => squares[i] / seconds, thdOrder), base),
+      residual: ratio(100 * residual, base),
+      harmonics: this.harmonics(orders, seconds, base),
     };
+    if (settled !== undefined) metrics.settled = settled;
+    if (!bands) return metrics;
+    const subgroupSquare = (i: number): number => (squares[i] + bands.sideSquares[i]) / seconds;
+    metrics.thds = ratio(
+      100 * distortionRms(orders, subgroupSquare, thdOrder),
+      base && Math.sqrt(subgroupSquare(first)),
+    );
+    metrics.interharmonics = rootsOf(bands.interharmonicSquares, Math.ceil(orders[orders.length - 1]), seconds);
+    metrics.tone = dead ? null : bands.tone;
+    return metrics;
+  }
+
+  private harmonics(orders: readonly number[], seconds: number, base: number): Harmonic[] {
+    const { squares, bands, re, im } = this;
+    const harmonics = new Array<Harmonic>(orders.length);
+    for (let i = 0; i < orders.length; i++) {
+      const order = orders[i];
+      const rms = Math.sqrt(squares[i] / seconds);
+      const percent = ratio(100 * rms, base);
+      const angle = base ? Math.atan2(im[i], re[i]) / RADIANS_PER_DEGREE : null;
+      harmonics[i] = bands
+        ? { order, rms, percent, angle, subgroup: Math.sqrt((squares[i] + bands.sideSquares[i]) / seconds) }
+        : { order, rms, percent, angle };
+    }
+    return harmonics;
   }
 }
 
-function addTo(totals: number[], values: Float64Array, weight: number): void {
+function kFactorOf(orders: readonly number[], squares: readonly number[]): number | null {
+  let weighted = 0;
+  let plain = 0;
+  for (let i = 0; i < orders.length; i++) {
+    weighted += orders[i] ** 2 * squares[i];
+    plain += squares[i];
+  }
+  return ratio(weighted, plain);
+}
+
+/** The RMS values of the first `maxCount` totals. */
+function rootsOf(totals: readonly number[], maxCount: number, seconds: number): number[] {
+  const roots = zeros(Math.min(maxCount, totals.length));
+  for (let i = 0; i < roots.length; i++) roots[i] = Math.sqrt(totals[i] / seconds);
+  return roots;
+}
+
+function addTo(totals: number[], values: readonly number[], weight: number): void {
   for (let i = 0; i < values.length; i++) totals[i] = (i < totals.length ? totals[i] : 0) + weight * values[i];
 }

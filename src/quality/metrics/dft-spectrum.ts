@@ -1,7 +1,8 @@
 /** The spectra of a base window from a synchronous DFT of its samples. */
 import { responseAt } from '../../analysis/filter-response';
 import type { FilterResponse } from '../../core/messages';
-import { ONE, TAU, divide, multiply, norm, polar, wrapAngle } from '../../dsp/complex';
+import { type Complex, ONE, TAU, divide, multiply, norm, polar, wrapAngle } from '../../dsp/complex';
+import { tabulate } from '../../dsp/lists';
 import { MIN_CYCLES } from '../../dsp/peak-frequency';
 import type { Spectrum } from '../../dsp/synchronous-dft';
 import { bandsOf } from './bands';
@@ -9,12 +10,22 @@ import type { Spectra, WindowSamples } from './base-window';
 import { type FrequencyRange, type Guess, Synchroniser } from './synchroniser';
 
 /** Multiplies each order's phasor by `factors`, in place. */
-function turn({ re, im }: Spectrum, factors: readonly { re: number; im: number }[]): void {
+function turn({ re, im }: Spectrum, factors: readonly Complex[]): void {
   for (let i = 0; i < re.length; i++) {
     const real = re[i] * factors[i].re - im[i] * factors[i].im;
     im[i] = re[i] * factors[i].im + im[i] * factors[i].re;
     re[i] = real;
   }
+}
+
+/** exp(jν · angle) for each order. An order that follows the one before needs no trigonometry. */
+function turnsOf(orders: readonly number[], angleRad: number): Complex[] {
+  const step = polar(1, angleRad);
+  let last = ONE;
+  return tabulate(orders.length, (i) => {
+    const follows = orders[i] - (i ? orders[i - 1] : 0) === 1;
+    return (last = follows ? multiply(last, step) : polar(1, orders[i] * angleRad));
+  });
 }
 
 /** Undoes what the prefilters did to the orders and the bins. */
@@ -45,8 +56,8 @@ export class DftSpectrum {
       guess,
       range,
     );
-    const spectra = input.channels.map((samples, i) =>
-      i === guess.reference ? spectrum : dft.transform(samples.subarray(-length)),
+    const spectra = tabulate(input.channels.length, (i) =>
+      i === guess.reference ? spectrum : dft.transform(input.channels[i].subarray(-length)),
     );
     if (input.response) takeOutResponse(spectra, input.response, orders, frequencyHz, cycles);
 
@@ -56,15 +67,11 @@ export class DftSpectrum {
       this.endAngleRad === undefined ? phaseRad : this.endAngleRad + stepRad * (input.ownSamples - length / 2);
     const angleRad = expectedRad + wrapAngle(phaseRad - expectedRad);
     this.endAngleRad = orders.every(Number.isInteger) ? undefined : angleRad + (stepRad * length) / 2;
-    const step = polar(1, -angleRad);
-    let back = ONE;
-    const turnsBack = orders.map(
-      (order, i) => (back = order - (orders[i - 1] ?? 0) === 1 ? multiply(back, step) : polar(1, -order * angleRad)),
-    );
+    const turnsBack = turnsOf(orders, -angleRad);
 
-    const channels = spectra.map((own) => {
-      turn(own, turnsBack);
-      const { dc, re, im, binSquares, residualSquare } = own;
+    const channels = tabulate(spectra.length, (channel) => {
+      turn(spectra[channel], turnsBack);
+      const { dc, re, im, binSquares, residualSquare } = spectra[channel];
       return {
         dc,
         re,

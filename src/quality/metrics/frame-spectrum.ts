@@ -6,6 +6,7 @@ import { FREE_SLOT, asFloats } from '../../core/samples';
 import { type Complex, ONE, TAU, multiply, wrapAngle } from '../../dsp/complex';
 import { cycleMean } from '../../dsp/cycle-mean';
 import { mean } from '../../dsp/numbers';
+import { zeros } from '../../dsp/lists';
 import type { ChannelSpectrum, Spectra, WindowSamples } from './base-window';
 
 /** The residual is taken from this many samples, which give it to about 5 % of itself. All would cost as much as the bank. */
@@ -23,7 +24,7 @@ type AngledFrame = PlacedFrame & FrameAngle;
 
 /** Turned back by the fundamental's angle, a harmonic stands still, while noise and interharmonics cancel. */
 function averagePhasors(name: string, orders: readonly number[], frames: readonly AngledFrame[]) {
-  const [re, im] = [new Float64Array(orders.length), new Float64Array(orders.length)];
+  const [re, im] = [zeros(orders.length), zeros(orders.length)];
   const weight = Math.SQRT1_2 / frames.length;
   for (const { frame, angleRad } of frames) {
     const { amplitude, phase } = frame.channels[name];
@@ -125,7 +126,7 @@ export class FrameSpectrum {
     let earlier = this.lastAngle;
     const angled = frames.map((placed) => {
       earlier = unwrapAngle(placed.frame, placed.frame.channels[name].phase.at(orders.indexOf(1)) ?? 0, earlier);
-      return { ...placed, ...earlier };
+      return { frame: placed.frame, index: placed.index, angleRad: earlier.angleRad };
     });
     this.lastAngle = orders.every(Number.isInteger) ? undefined : earlier;
     return angled;

@@ -163,6 +163,10 @@ export function checkMetrics(payload: unknown): asserts payload is Metrics {
 export const ratio = (value: number, divisor: number): number | null =>
   divisor > 0 && Number.isFinite(value / divisor) ? value / divisor : null;
 
+/** Whether an order counts in a THD up to `highestOrder`. */
+export const isDistortion = (order: number, highestOrder: number): boolean =>
+  order >= 2 && order <= highestOrder && Number.isInteger(order);
+
 /** The combined RMS of the whole orders from 2 to `highestOrder`. */
 export function distortionRms(
   orders: readonly number[],
@@ -171,7 +175,7 @@ export function distortionRms(
 ): number {
   let total = 0;
   for (let i = 0; i < orders.length; i++) {
-    if (orders[i] >= 2 && orders[i] <= highestOrder && Number.isInteger(orders[i])) total += squareOf(i);
+    if (isDistortion(orders[i], highestOrder)) total += squareOf(i);
   }
   return Math.sqrt(total);
 }

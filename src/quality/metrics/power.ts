@@ -1,16 +1,33 @@
 /** Power after IEEE 1459. The total's apparent power is the arithmetic sum over the phases. */
-import { sum } from '../../dsp/numbers';
+import { tabulate, zeros } from '../../dsp/lists';
 import type { BaseChannel, BaseWindow } from './base-window';
 import type { Weights } from './channel-totals';
 import type { Layout } from './layout';
 import { type ChannelMetrics, type Metrics, type Power, ratio } from './metrics';
 
+/** What a phase adds to the total. */
 interface Parts {
-  readonly active: number;
-  readonly reactive: number;
-  readonly apparent: number;
-  readonly fundamentalApparent: number;
-  readonly activeByOrder: readonly number[];
+  active: number;
+  reactive: number;
+  apparent: number;
+  fundamentalApparent: number;
+  readonly activeByOrder: number[];
+}
+
+const noParts = (orderCount: number): Parts => ({
+  active: 0,
+  reactive: 0,
+  apparent: 0,
+  fundamentalApparent: 0,
+  activeByOrder: zeros(orderCount),
+});
+
+function addParts(total: Parts, parts: Parts): void {
+  total.active += parts.active;
+  total.reactive += parts.reactive;
+  total.apparent += parts.apparent;
+  total.fundamentalApparent += parts.fundamentalApparent;
+  for (let i = 0; i < total.activeByOrder.length; i++) total.activeByOrder[i] += parts.activeByOrder[i];
 }
 
 function powerOf(
@@ -25,7 +42,7 @@ function powerOf(
     distortion: Math.sqrt(Math.max(0, apparent ** 2 - fundamentalApparent ** 2)),
     powerFactor: ratio(active, apparent),
     displacementFactor: apparent > 0 ? ratio(fundamentalActive, Math.hypot(fundamentalActive, reactive)) : null,
-    harmonics: orders.map((order, i) => ({ order, active: activeByOrder[i] })),
+    harmonics: tabulate(orders.length, (i) => ({ order: orders[i], active: activeByOrder[i] })),
   };
 }
 
@@ -49,19 +66,25 @@ export class PowerTotals {
   private readonly phases: { active: number; reactive: number; activeByOrder: number[] }[];
 
   constructor(private readonly layout: Layout) {
-    this.phases = layout.phases.map(() => ({ active: 0, reactive: 0, activeByOrder: layout.orders.map(() => 0) }));
+    this.phases = tabulate(layout.phases.length, () => ({
+      active: 0,
+      reactive: 0,
+      activeByOrder: zeros(layout.orders.length),
+    }));
   }
 
   add({ channels, meanProducts }: BaseWindow, { samples, spectra }: Weights): void {
     const { phases, orders } = this.layout;
     const first = orders.indexOf(1);
-    phases.forEach(({ voltage, current }, p) => {
-      const [totals, u, i] = [this.phases[p], channels[voltage], channels[current]];
+    for (let p = 0; p < phases.length; p++) {
+      const totals = this.phases[p];
+      const u = channels[phases[p].voltage];
+      const i = channels[phases[p].current];
       totals.active += samples * meanProducts[p];
       totals.reactive += spectra * reactiveOf(u, i, first);
       for (let k = 0; k < u.re.length; k++)
         totals.activeByOrder[k] += spectra * (u.re[k] * i.re[k] + u.im[k] * i.im[k]);
-    });
+    }
   }
 
   metrics(
@@ -69,33 +92,29 @@ export class PowerTotals {
     orders: readonly number[],
     weights: Weights,
   ): NonNullable<Metrics['power']> {
-    const { phases, scales, names } = this.layout;
-    const parts = phases.map(({ voltage, current }, p): Parts => {
-      const scale = scales[voltage] * scales[current];
-      const { active, reactive, activeByOrder } = this.phases[p];
-      return {
-        active: (scale * active) / weights.samples,
-        reactive: (scale * reactive) / weights.spectra,
-        apparent: scale * channels[voltage].rms * channels[current].rms,
-        fundamentalApparent: scale * channels[voltage].fundamental * channels[current].fundamental,
-        activeByOrder: activeByOrder.map((total) => (scale * total) / weights.spectra),
-      };
+    const { phases, names } = this.layout;
+    const total = noParts(orders.length);
+    const powers = tabulate(phases.length, (p) => {
+      const parts = this.partsOf(p, channels, weights);
+      addParts(total, parts);
+      return { voltage: names[phases[p].voltage], current: names[phases[p].current], ...powerOf(parts, orders) };
     });
-    const all = (pick: (phase: Parts) => number): number => sum(parts.map(pick));
-    const total = {
-      active: all((phase) => phase.active),
-      reactive: all((phase) => phase.reactive),
-      apparent: all((phase) => phase.apparent),
-      fundamentalApparent: all((phase) => phase.fundamentalApparent),
-      activeByOrder: orders.map((_, i) => all((phase) => phase.activeByOrder[i])),
-    };
+    return { phases: powers, total: powerOf(total, orders) };
+  }
+
+  private partsOf(phase: number, channels: readonly ChannelMetrics[], weights: Weights): Parts {
+    const { voltage, current } = this.layout.phases[phase];
+    const scale = this.layout.scales[voltage] * this.layout.scales[current];
+    const totals = this.phases[phase];
+    const activeByOrder = zeros(totals.activeByOrder.length);
+    for (let i = 0; i < activeByOrder.length; i++)
+      activeByOrder[i] = (scale * totals.activeByOrder[i]) / weights.spectra;
     return {
-      phases: phases.map(({ voltage, current }, p) => ({
-        voltage: names[voltage],
-        current: names[current],
-        ...powerOf(parts[p], orders),
-      })),
-      total: powerOf(total, orders),
+      active: (scale * totals.active) / weights.samples,
+      reactive: (scale * totals.reactive) / weights.spectra,
+      apparent: scale * channels[voltage].rms * channels[current].rms,
+      fundamentalApparent: scale * channels[voltage].fundamental * channels[current].fundamental,
+      activeByOrder,
     };
   }
 }

@@ -2,6 +2,7 @@ import { isHighPassSettling } from '../../analysis/filter-response';
 import { frequencyRangeOf, nominalHzOf } from '../../analysis/fll-settings';
 import { referenceAt } from '../../analysis/frames';
 import type { Estimate, Frame, TimedWaveform } from '../../core/messages';
+import { tabulate } from '../../dsp/lists';
 import { mean, median } from '../../dsp/numbers';
 import { MIN_CYCLES } from '../../dsp/peak-frequency';
 import { SampleBuffer } from '../../dsp/sample-buffer';
@@ -41,7 +42,10 @@ export class Segment {
   private readonly frameSpectrum?: FrameSpectrum;
   private baseStart = 0;
   private intervalStart = 0;
+  /** The open base window's frames. They are large, so they are kept only if the spectra come from them. */
   private frames: PlacedFrame[] = [];
+  private rocofs: number[] = [];
+  private lockedHz: number[] = [];
   private newestFrame?: Frame;
   private newestFramePosition = 0;
 
@@ -73,15 +77,17 @@ export class Segment {
 
   /** Takes the frame that belongs to the sample `offset` places after those appended so far. */
   addFrame(frame: Frame, offset: number): void {
-    this.frames.push({ frame, index: this.buffer.end + offset - this.baseStart });
     this.newestFrame = frame;
     this.newestFramePosition = this.buffer.end + offset;
+    if (this.frameSpectrum) this.frames.push({ frame, index: this.newestFramePosition - this.baseStart });
+    if (frame.state === 'locked') this.lockedHz.push(frame.frequency);
+    this.rocofs.push(frame.rocof);
   }
 
   append(channels: readonly Float64Array[], from: number, to: number, timeMs: number): void {
     this.buffer.append(channels, from, to);
     this.memory.supply?.push(
-      this.phases.map((i) => channels[i]),
+      tabulate(this.phases.length, (i) => channels[this.phases[i]]),
       from,
       to,
       timeMs,
@@ -93,9 +99,8 @@ export class Segment {
     const { buffer, sampleRate, response, frames, newestFrame } = this;
     const { layout } = this.memory;
     // A window as short as the frames' spacing may fall between two of them.
-    if (!frames.length && newestFrame)
-      frames.push({ frame: newestFrame, index: this.newestFramePosition - this.baseStart });
-    const channels = layout.names.map((_, i) => buffer.view(i));
+    if (!this.rocofs.length && newestFrame) this.addFrame(newestFrame, this.newestFramePosition - buffer.end);
+    const channels = tabulate(layout.names.length, (i) => buffer.view(i));
     const input = { layout, sampleRate, response, channels, ownSamples: buffer.end - this.baseStart };
     const base = input.ownSamples > 0 && (frames.length || !this.frameSpectrum) ? this.measure(input) : undefined;
     // A base window that is cut short by its interval's end reaches back for its ten cycles.
@@ -105,25 +110,25 @@ export class Segment {
     if (leftMs <= 0) this.intervalStart = buffer.end;
     this.baseEndMs = undefined;
     this.frames = [];
+    this.rocofs = [];
+    this.lockedHz = [];
     return base && { base, flags: this.flagsOf(base, input.ownSamples) };
   }
 
   private measure(input: WindowSamples): BaseWindow {
     const spectra =
       this.frameSpectrum?.measure(input, this.frames) ?? this.memory.dft.measure(input, this.guess(), this.range);
-    return measureBaseWindow(input, spectra, mean(this.frames.map(({ frame }) => frame.rocof)) || 0);
+    return measureBaseWindow(input, spectra, mean(this.rocofs) || 0);
   }
 
   private guess(): Guess {
-    const { newestFrame, range } = this;
+    const { newestFrame, range, lockedHz } = this;
     const { names, reference } = this.memory.layout;
-    const frames = this.frames.map(({ frame }) => frame);
-    const locked = frames.filter(({ state }) => state === 'locked');
     return {
-      frequencyHz: locked.length
-        ? median(locked.map(({ frequency }) => frequency))
+      frequencyHz: lockedHz.length
+        ? median(lockedHz)
         : (newestFrame?.frequency ?? Math.sqrt(range.minHz * range.maxHz)),
-      locked: locked.length > 0 && this.state === 'locked',
+      locked: lockedHz.length > 0 && this.state === 'locked',
       reference: newestFrame ? names.indexOf(referenceAt(newestFrame, names[reference])) : reference,
       intervalSamples: this.buffer.end - this.intervalStart,
     };

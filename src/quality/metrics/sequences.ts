@@ -1,4 +1,5 @@
 /** Fortescue's symmetrical components, for every harmonic. Phase 2 lags phase 1 in a positive sequence. */
+import { tabulate, zeros } from '../../dsp/lists';
 import type { BaseWindow } from './base-window';
 import type { Layout } from './layout';
 import { type Sequences, ratio } from './metrics';
@@ -8,20 +9,28 @@ const SIN_120 = Math.sqrt(3) / 2;
 
 /** One three-phase set's sums over the base windows of a window. */
 export class SequenceTotals {
-  private readonly squares: { positive: number; negative: number; zero: number }[];
+  /** Of each order's mean square. */
+  private readonly positive: number[];
+  private readonly negative: number[];
+  private readonly zero: number[];
 
   /** `phases` are three of the circuit's channels. */
   constructor(
     private readonly layout: Layout,
     private readonly phases: readonly number[],
   ) {
-    this.squares = layout.orders.map(() => ({ positive: 0, negative: 0, zero: 0 }));
+    this.positive = zeros(layout.orders.length);
+    this.negative = zeros(layout.orders.length);
+    this.zero = zeros(layout.orders.length);
   }
 
   add({ channels }: BaseWindow, seconds: number): void {
-    const { scales } = this.layout;
-    const [a, b, c] = this.phases.map((channel) => channels[channel]);
-    const [, scaleB, scaleC] = this.phases.map((channel) => scales[channel] / scales[this.phases[0]]);
+    const { phases, layout } = this;
+    const a = channels[phases[0]];
+    const b = channels[phases[1]];
+    const c = channels[phases[2]];
+    const scaleB = layout.scales[phases[1]] / layout.scales[phases[0]];
+    const scaleC = layout.scales[phases[2]] / layout.scales[phases[0]];
     for (let i = 0; i < a.re.length; i++) {
       const sumRe = scaleB * b.re[i] + scaleC * c.re[i];
       const sumIm = scaleB * b.im[i] + scaleC * c.im[i];
@@ -30,23 +39,19 @@ export class SequenceTotals {
       const turnedIm = SIN_120 * (scaleB * b.re[i] - scaleC * c.re[i]);
       const re = a.re[i] - sumRe / 2;
       const im = a.im[i] - sumIm / 2;
-      const totals = this.squares[i];
-      totals.positive += (seconds / 9) * ((re + turnedRe) ** 2 + (im + turnedIm) ** 2);
-      totals.negative += (seconds / 9) * ((re - turnedRe) ** 2 + (im - turnedIm) ** 2);
-      totals.zero += (seconds / 9) * ((a.re[i] + sumRe) ** 2 + (a.im[i] + sumIm) ** 2);
+      this.positive[i] += (seconds / 9) * ((re + turnedRe) ** 2 + (im + turnedIm) ** 2);
+      this.negative[i] += (seconds / 9) * ((re - turnedRe) ** 2 + (im - turnedIm) ** 2);
+      this.zero[i] += (seconds / 9) * ((a.re[i] + sumRe) ** 2 + (a.im[i] + sumIm) ** 2);
     }
   }
 
   metrics(orders: readonly number[], seconds: number, dead: boolean): Sequences {
-    const harmonics = orders.map((order, i) => {
-      const { positive, negative, zero } = this.squares[i];
-      return {
-        order,
-        positive: Math.sqrt(positive / seconds),
-        negative: Math.sqrt(negative / seconds),
-        zero: Math.sqrt(zero / seconds),
-      };
-    });
+    const harmonics = tabulate(orders.length, (i) => ({
+      order: orders[i],
+      positive: Math.sqrt(this.positive[i] / seconds),
+      negative: Math.sqrt(this.negative[i] / seconds),
+      zero: Math.sqrt(this.zero[i] / seconds),
+    }));
     const fundamental = harmonics.find(({ order }) => order === 1);
     return {
       unbalance: fundamental && !dead ? ratio(100 * fundamental.negative, fundamental.positive) : null,

@@ -75,7 +75,9 @@ function spanAt({ sampleRate, channels }: WindowSamples, intervalSamples: number
 
 /** The shares of the AC power that the fundamental, and all bins below order 2, have. */
 function sharesOf({ re, im, binSquares, residualSquare }: Spectrum, orders: readonly number[], cycles: number) {
-  let [fundamental, nearby, total] = [0, 0, residualSquare];
+  let fundamental = 0;
+  let nearby = 0;
+  let total = residualSquare;
   for (let i = 0; i < orders.length; i++) {
     const square = re[i] ** 2 + im[i] ** 2;
     total += square;
@@ -143,7 +145,10 @@ export class Synchroniser {
   private transform(input: WindowSamples, guess: Guess, frequencyHz: number, mayBeBurst: boolean): Synchronisation {
     const { cycles, cycleSamples, length, whole } = spanAt(input, guess.intervalSamples, frequencyHz);
     const highestOrder = Math.min((cycleSamples - PARK_DISTANCE) / 2, bandwidthHz(input.response ?? []) / frequencyHz);
-    const orders = input.layout.orders.filter((order) => order <= Math.max(1, highestOrder));
+    const orders = input.layout.orders.slice(
+      0,
+      1 + input.layout.orders.findLastIndex((order) => order <= Math.max(1, highestOrder)),
+    );
     const dft = new SynchronousDft(length, cycleSamples, cycles, orders);
     const spectrum = dft.transform(input.channels[guess.reference].subarray(-length));
     const { fundamental, nearby } = sharesOf(spectrum, orders, cycles);

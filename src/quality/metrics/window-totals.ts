@@ -1,4 +1,5 @@
 import { byName } from '../../core/text';
+import { tabulate } from '../../dsp/lists';
 import type { BaseWindow } from './base-window';
 import { ChannelTotals, thdOf } from './channel-totals';
 import type { Layout } from './layout';
@@ -46,7 +47,8 @@ export class WindowTotals {
   private readonly clipped = new Set<number>();
   private readonly channels: ChannelTotals[];
   private readonly power?: PowerTotals;
-  private readonly sequences: (readonly ['voltage' | 'current', SequenceTotals])[];
+  private readonly voltageSequences?: SequenceTotals;
+  private readonly currentSequences?: SequenceTotals;
   private readonly extremes?: { minimum: ExtremeKeeper; maximum: ExtremeKeeper };
 
   constructor(
@@ -56,16 +58,10 @@ export class WindowTotals {
     withExtremes: boolean,
   ) {
     this.orderCount = layout.orders.length;
-    this.channels = layout.names.map(() => new ChannelTotals(this.orderCount));
+    this.channels = tabulate(layout.names.length, () => new ChannelTotals(this.orderCount));
     if (layout.phases.length) this.power = new PowerTotals(layout);
-    this.sequences = (
-      [
-        ['voltage', layout.voltages],
-        ['current', layout.currents],
-      ] as const
-    )
-      .filter(([, phases]) => phases.length === 3)
-      .map(([quantity, phases]) => [quantity, new SequenceTotals(layout, phases)]);
+    if (layout.voltages.length === 3) this.voltageSequences = new SequenceTotals(layout, layout.voltages);
+    if (layout.currents.length === 3) this.currentSequences = new SequenceTotals(layout, layout.currents);
     if (withExtremes) this.extremes = { minimum: new ExtremeKeeper(Math.min), maximum: new ExtremeKeeper(Math.max) };
   }
 
@@ -74,7 +70,7 @@ export class WindowTotals {
   }
 
   add(base: BaseWindow): void {
-    const { seconds, frequency, rocof, channels, synchronised } = base;
+    const { seconds, frequency, rocof, channels, lineSquares, synchronised } = base;
     const weights = { samples: seconds, spectra: base.fragment ? LAST_RESORT * seconds : seconds };
     const cycleSeconds = synchronised ? seconds : LAST_RESORT * seconds;
     this.weights.samples += weights.samples;
@@ -84,11 +80,15 @@ export class WindowTotals {
     this.cycles.rocof += cycleSeconds * rocof;
     this.orderCount = Math.min(this.orderCount, channels[0].re.length);
     this.note ??= base.note;
-    channels.forEach(({ clipped }, i) => clipped && this.clipped.add(i));
-    base.lineSquares.forEach((square, i) => (this.lineSquares[i] = (this.lineSquares[i] ?? 0) + seconds * square));
-    channels.forEach((channel, i) => this.channels[i].add(channel, weights));
+    for (let i = 0; i < channels.length; i++) {
+      this.channels[i].add(channels[i], weights);
+      if (channels[i].clipped) this.clipped.add(i);
+    }
+    for (let i = 0; i < lineSquares.length; i++)
+      this.lineSquares[i] = (this.lineSquares[i] ?? 0) + seconds * lineSquares[i];
     this.power?.add(base, weights);
-    for (const [, totals] of this.sequences) totals.add(base, weights.spectra);
+    this.voltageSequences?.add(base, weights.spectra);
+    this.currentSequences?.add(base, weights.spectra);
     if (!this.extremes) return;
     const values = channels.map((channel) => ({
       rms: Math.sqrt(channel.meanSquare),
@@ -103,24 +103,28 @@ export class WindowTotals {
     const { names, units, circuit, notes } = this.layout;
     const dead = endsDead && (!this.extremes || cycles.seconds < weights.samples / 2);
     const orders = this.layout.orders.slice(0, this.orderCount);
-    const channels = this.channels.map((totals) => totals.metrics(orders, weights, this.settings.thdOrder, dead));
+    const channels = tabulate(names.length, (i) =>
+      this.channels[i].metrics(orders, weights, this.settings.thdOrder, dead),
+    );
     const frequency = cycles.frequency / cycles.seconds;
     const values: WindowValues = {
       frequency,
       rocof: cycles.rocof / cycles.seconds,
-      circuit: { ...circuit, voltages: [...circuit.voltages], currents: [...circuit.currents] },
+      circuit: { ...circuit, voltages: circuit.voltages.slice(), currents: circuit.currents.slice() },
       channels: byName(names, (i) => (units[i] === undefined ? channels[i] : { unit: units[i], ...channels[i] })),
     };
     if (lineSquares.length) values.lineVoltages = lineSquares.map((square) => Math.sqrt(square / weights.samples));
     if (this.power) values.power = this.power.metrics(channels, orders, weights);
-    for (const [quantity, totals] of this.sequences)
-      (values.sequences ??= {})[quantity] = totals.metrics(orders, weights.spectra, dead);
+    if (this.voltageSequences)
+      values.sequences = { voltage: this.voltageSequences.metrics(orders, weights.spectra, dead) };
+    if (this.currentSequences)
+      (values.sequences ??= {}).current = this.currentSequences.metrics(orders, weights.spectra, dead);
     if (this.extremes) {
       values.minimum = this.extremes.minimum.extremes(names, frequency);
       values.maximum = this.extremes.maximum.extremes(names, frequency);
     }
     const wiring = flagged ? [] : this.wiring.notes(channels, values.sequences, this.clipped, this.settings.generation);
-    const note = [...(this.note ? [this.note] : []), ...wiring, ...notes].join(' ');
+    const note = (this.note ? [this.note] : []).concat(wiring, notes).join(' ');
     if (note) values.note = note;
     return values;
   }

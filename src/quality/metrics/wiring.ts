@@ -33,7 +33,9 @@ export function isClipped(all: Float64Array, cycleSamples: number, dc: number, a
   const minCount = Math.max(MIN_CLIPPED_SHARE * samples.length, 2.5 * CLIPPING_CYCLES);
   const tolerance = 3e-4 * acRms;
   for (let sign = -1; sign <= 1 && acRms > 0; sign += 2) {
-    let [extreme, next, count] = [-Infinity, -Infinity, 0];
+    let extreme = -Infinity;
+    let next = -Infinity;
+    let count = 0;
     for (let k = 0; k < samples.length; k++) if (sign * samples[k] > extreme) extreme = sign * samples[k];
     for (let k = 0; k < samples.length; k++) {
       if (sign * samples[k] >= extreme - tolerance) count++;
