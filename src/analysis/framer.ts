@@ -2,6 +2,7 @@ import { type FilterResponse, type Frame, type FrameChannel, type TimedWaveform,
 import { asArray, channelsAsFloats } from '../core/samples';
 import { MAX_ORDERS } from '../core/size-limits';
 import { byName } from '../core/text';
+import { arctangent } from '../dsp/arctangent';
 import { angle, magnitude, wrapAngle } from '../dsp/complex';
 import type { Tracker } from '../dsp/tracker';
 import { bandwidthHz, responseAt } from './filter-response';
@@ -71,7 +72,7 @@ export class Framer {
     for (; count < bank.orderCount && orders[count] <= highestOrder; count++) {
       const { re, im } = bank.phasor(channel, count + 1);
       AMPLITUDES[count] = Math.sqrt(re * re + im * im);
-      PHASES[count] = Math.atan2(im, re);
+      PHASES[count] = arctangent(im, re);
     }
     if (filters) takeOutResponse(filters, orders.slice(0, count), law.loopHz);
     const error = bank.error(channel);

@@ -1,3 +1,5 @@
+import { arctangent } from './arctangent';
+
 export interface Complex {
   readonly re: number;
   readonly im: number;
@@ -23,7 +25,7 @@ export const multiply = (a: Complex, b: Complex): Complex => ({
 export const norm = (a: Complex): number => a.re * a.re + a.im * a.im;
 export const divide = (a: Complex, b: Complex): Complex => scale(multiply(a, conjugate(b)), 1 / norm(b));
 export const magnitude = (a: Complex): number => Math.sqrt(norm(a));
-export const angle = (a: Complex): number => Math.atan2(a.im, a.re);
+export const angle = (a: Complex): number => arctangent(a.im, a.re);
 
 /** The same direction, within ±π. */
 export const wrapAngle = (angleRad: number): number => angleRad - TAU * Math.round(angleRad / TAU);

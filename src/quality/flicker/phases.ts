@@ -92,7 +92,7 @@ export class FlickerPhases {
   }
 
   private take(portions: readonly Float64Array[]): void {
-    const moments = portions.map(portionMoments);
+    const moments = tabulate(portions.length, (i) => portionMoments(portions[i]));
     const isNew = moments.map(
       ({ variance }, i) => !(variance <= SWITCH_ON_RATIO * this.phases[i]?.sensation.meanSquare),
     );

@@ -1,3 +1,4 @@
+import { arctangent } from '../../dsp/arctangent';
 import { RADIANS_PER_DEGREE } from '../../dsp/complex';
 import { zeros } from '../../dsp/lists';
 import type { BaseChannel } from './base-window';
@@ -112,7 +113,7 @@ export class ChannelTotals {
       const order = orders[i];
       const rms = Math.sqrt(squares[i] / seconds);
       const percent = ratio(100 * rms, base);
-      const angle = base ? Math.atan2(im[i], re[i]) / RADIANS_PER_DEGREE : null;
+      const angle = base ? arctangent(im[i], re[i]) / RADIANS_PER_DEGREE : null;
       harmonics[i] = bands
         ? { order, rms, percent, angle, subgroup: Math.sqrt((squares[i] + bands.sideSquares[i]) / seconds) }
         : { order, rms, percent, angle };

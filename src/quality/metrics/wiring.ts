@@ -1,6 +1,7 @@
 /** Looks in a window's results for the usual mistakes in wiring and calibration, and names their likely cause. */
 import { listOf, quote } from '../../core/text';
 import { RADIANS_PER_DEGREE, wrapAngle } from '../../dsp/complex';
+import { tabulate } from '../../dsp/lists';
 import { median } from '../../dsp/numbers';
 import type { Layout } from './layout';
 import type { ChannelMetrics, Metrics } from './metrics';
@@ -60,34 +61,15 @@ function hasLargeDc({ rms, dc, thd }: ChannelMetrics, isVoltage: boolean): boole
 /** An inverter's PWM has flat peaks by nature. Unlike clipping, it leaves much that no order explains. */
 const isSwitched = ({ residual }: ChannelMetrics): boolean => (residual ?? 0) > MIN_SWITCHED_RESIDUAL_PERCENT;
 
-function levelNotes(
-  { names, voltages, currents }: Layout,
-  channels: readonly ChannelMetrics[],
-  clipped: ReadonlySet<number>,
-  unbiased: Set<number>,
-): string[] {
-  const checked = voltages.length || currents.length ? [...voltages, ...currents] : [...names.keys()];
-  const biased = checked.filter((i) => !unbiased.has(i) && hasLargeDc(channels[i], voltages.includes(i)));
-  for (const i of checked) if (channels[i].thd !== null && !biased.includes(i)) unbiased.add(i);
-  const flat = checked.filter((i) => clipped.has(i) && channels[i].thd !== null && !isSwitched(channels[i]));
-  const list = (indices: number[]): string => listOf(indices.map((i) => names[i]));
-  return [
-    ...(biased.length
-      ? [
-          `There is a large DC part in ${list(biased)}, probably a converter's bias, which spoils RMS and power factor. Set offset to auto in the meter or replay node.`,
-        ]
-      : []),
-    ...(flat.length
-      ? [
-          `The peaks of ${list(flat)} are flat, probably clipped by the converter, which adds false harmonics. Lower the sensor's gain.`,
-        ]
-      : []),
-  ];
-}
+const biasNote = (names: readonly string[]): string =>
+  `There is a large DC part in ${listOf(names)}, probably a converter's bias, which spoils RMS and power factor. Set offset to auto in the meter or replay node.`;
+const clippingNote = (names: readonly string[]): string =>
+  `The peaks of ${listOf(names)} are flat, probably clipped by the converter, which adds false harmonics. Lower the sensor's gain.`;
 
 /** The one of three voltages that is connected the wrong way round. It then lies midway between the others. */
 function invertedVoltage({ voltages }: Layout, channels: readonly ChannelMetrics[]): number | undefined {
-  const angles = voltages.map((i) => angleOf(channels[i]) ?? NaN);
+  if (voltages.length !== 3) return undefined;
+  const angles = tabulate(3, (p) => angleOf(channels[voltages[p]]) ?? NaN);
   const isApart = (a: number, b: number, degrees: number): boolean =>
     Math.abs(Math.abs(degreesBetween(angles[a % 3], angles[b % 3])) - degrees) < VOLTAGE_ANGLE_TOLERANCE;
   return voltages.find((_, p) => isApart(p, p + 1, 60) && isApart(p, p + 2, 60) && isApart(p + 1, p + 2, 120));
@@ -106,16 +88,15 @@ function mispairedNote(pairs: Pairs): string {
 }
 
 function pairNotes({ names, phases, scales }: Layout, channels: readonly ChannelMetrics[]): string[] {
-  const amperes = phases.map(({ current }) => channels[current].fundamental * scales[current]);
-  const pairs = phases.flatMap(({ voltage, current }, p) => {
-    const [u, i] = [angleOf(channels[voltage]), angleOf(channels[current])];
-    const isIdle =
-      u === null ||
-      i === null ||
-      amperes[p] < MIN_CURRENT_SHARE * Math.max(...amperes) ||
-      (channels[current].residual ?? 0) > MAX_RESIDUAL;
-    return isIdle ? [] : { voltage: names[voltage], current: names[current], lag: degreesBetween(u, i) };
-  });
+  const amperesOf = (current: number): number => channels[current].fundamental * scales[current];
+  const leastAmperes = MIN_CURRENT_SHARE * phases.reduce((most, { current }) => Math.max(most, amperesOf(current)), 0);
+  const pairs: { voltage: string; current: string; lag: number }[] = [];
+  for (let p = 0; p < phases.length; p++) {
+    const { voltage, current } = phases[p];
+    const lag = degreesBetween(angleOf(channels[voltage]) ?? NaN, angleOf(channels[current]) ?? NaN);
+    const isIdle = Number.isNaN(lag) || amperesOf(current) < leastAmperes || (channels[current].residual ?? 0) > MAX_RESIDUAL;
+    if (!isIdle) pairs.push({ voltage: names[voltage], current: names[current], lag });
+  }
   if (pairs.every(({ lag }) => Math.abs(lag) <= MAX_PASSIVE_ANGLE)) return [];
   const isLoad = (lag: number): boolean => lag >= LOAD_LAG.from && lag <= LOAD_LAG.to;
   const ordinary = pairs.map(({ lag }) => lag).filter(isLoad);
@@ -133,8 +114,12 @@ function pairNotes({ names, phases, scales }: Layout, channels: readonly Channel
 export class WiringCheck {
   /** The channels that were seen with no bias. A bias is always there, so DC in these comes from a fault or a switching. */
   private readonly unbiased = new Set<number>();
+  private readonly checked: readonly number[];
 
-  constructor(private readonly layout: Layout) {}
+  constructor(private readonly layout: Layout) {
+    const { names, voltages, currents } = layout;
+    this.checked = voltages.length || currents.length ? [...voltages, ...currents] : [...names.keys()];
+  }
 
   /** `clipped` are the channels that were clipped in some base window. With `mayExport`, a current can have any angle. */
   notes(
@@ -144,7 +129,7 @@ export class WiringCheck {
     mayExport: boolean,
   ): string[] {
     const { layout } = this;
-    const notes = levelNotes(layout, channels, clipped, this.unbiased);
+    const notes = this.levelNotes(channels, clipped);
     const inverted = invertedVoltage(layout, channels);
     if (inverted !== undefined) {
       return [
@@ -157,6 +142,19 @@ export class WiringCheck {
         'The voltages turn backwards, so two phases are probably swapped, and the unbalance is over 100 %. Name them in phase order in the setting voltages.',
       );
     }
-    return mayExport ? notes : [...notes, ...pairNotes(layout, channels)];
+    return mayExport ? notes : notes.concat(pairNotes(layout, channels));
+  }
+
+  private levelNotes(channels: readonly ChannelMetrics[], clipped: ReadonlySet<number>): string[] {
+    const { names, voltages } = this.layout;
+    const biased: string[] = [];
+    const flat: string[] = [];
+    for (const i of this.checked) {
+      const hasFundamental = channels[i].thd !== null;
+      if (!this.unbiased.has(i) && hasLargeDc(channels[i], voltages.includes(i))) biased.push(names[i]);
+      else if (hasFundamental) this.unbiased.add(i);
+      if (clipped.has(i) && hasFundamental && !isSwitched(channels[i])) flat.push(names[i]);
+    }
+    return (biased.length ? [biasNote(biased)] : []).concat(flat.length ? clippingNote(flat) : []);
   }
 }
