@@ -2,17 +2,15 @@ import { Analyser } from '../src/analysis/analyser';
 import type { Waveform } from '../src/core/messages';
 import { plural } from '../src/core/text';
 import { estimateResult } from './shared/estimate';
+import { firstWiresOf } from './shared/hooks';
 import { defineNode, follow, waveformPayload } from './shared/node';
 import { perStream } from './shared/stage';
 import { doubtful, good } from './shared/status';
 
 export = defineNode('bank', ({ RED, node, settings, warnOnce }) => {
-  /**
-   * Whether every wire leads to an FLL node, which runs the bank itself and makes a run here needless. It is checked
-   * for each message, because wires can change without a restart.
-   */
+  /** Whether every wire leads to an FLL node, which runs the bank itself and makes a run here needless. */
   function feedsOnlyFlls(): boolean {
-    const [targets = []] = (node as unknown as { wires: string[][] }).wires;
+    const targets = firstWiresOf(node);
     return targets.length > 0 && targets.every((id) => RED.nodes.getNode(id)?.type === 'msogi-fll');
   }
 

@@ -1,4 +1,4 @@
-/** Node-RED's message hooks, which its type declarations describe only in part. */
+/** Node-RED's message hooks and wires, which its type declarations describe only in part. */
 import type { Node, NodeAPI, NodeMessage } from 'node-red';
 
 /** One message on its way over one wire. */
@@ -16,3 +16,6 @@ interface Hooks {
 }
 
 export const hooksOf = (RED: NodeAPI): Hooks | undefined => (RED as unknown as { hooks?: Hooks }).hooks;
+
+/** The ids of the nodes on the first output. They can change without a restart. */
+export const firstWiresOf = (node: Node): string[] => (node as unknown as { wires: string[][] }).wires[0] ?? [];

@@ -12,21 +12,9 @@ const isPlain = (value: unknown): value is object =>
 export const isFlat = (value: unknown): boolean =>
   isPlain(value) && Object.values(value).every((own) => typeof own !== 'object' || own === null);
 
-type Row = Record<string, unknown>;
-
-/**
- * Copiers for the rows that make up most of a result, by their keys. V8 learns that what a literal makes lives long,
- * and then spares the collector from moving it.
- */
-const ROW_COPIERS = new Map<string, (row: Row) => Row>([
-  [
-    'order,rms,percent,angle,subgroup',
-    ({ order, rms, percent, angle, subgroup }) => ({ order, rms, percent, angle, subgroup }),
-  ],
-  ['order,positive,negative,zero', ({ order, positive, negative, zero }) => ({ order, positive, negative, zero })],
-  ['order,active', ({ order, active }) => ({ order, active })],
-]);
-const copyRow = (row: Row): Row => ({ ...row });
+/** A spread is fast only where it meets few shapes, so the orders' rows, which fill most of a result, have their own. */
+const copyOrder = (row: object): object => ({ ...row });
+const copyRow = (row: object): object => ({ ...row });
 
 /**
  * A deep copy of one of our results, many times faster than a general one. It relies on the items of a list being of
@@ -37,7 +25,8 @@ export function copyOf<Value>(value: Value, copyOther: (value: unknown) => unkno
   if (Array.isArray(value)) {
     // Lists of samples are not indexed here: see samples.ts.
     if (typeof value.at(0) === 'number') return value.slice() as Value;
-    if (isFlat(value[0])) return value.map(ROW_COPIERS.get(Object.keys(value[0] as Row).join()) ?? copyRow) as Value;
+    if (isFlat(value[0]))
+      return value.map(typeof (value[0] as { order?: unknown }).order === 'number' ? copyOrder : copyRow) as Value;
     return value.map((item: unknown) => copyOf(item, copyOther)) as Value;
   }
   if (!isPlain(value)) return copyOther(value) as Value;

@@ -5,12 +5,10 @@ const { join } = require('node:path');
 const { setImmediate: nextTurn, setTimeout: sleep } = require('node:timers/promises');
 const { Emulator } = require('../..');
 const { histories } = require('../../dist/nodes/shared/histories');
-const { runPlain } = require('../../dist/src/dsp/kernel');
-const { Tuning } = require('../../dist/src/dsp/tuning');
 const INSTRUMENT = require('../../examples/Instrument/01 - Instrument.json');
-const { TAU } = require('../support/signals');
 const { scratchFolder } = require('../support/waiting');
 const { graph } = require('../support/wiring');
+const { plainLoop } = require('./plain-loop');
 const { cpuMicroseconds, printTable, spreadOf } = require('./timing');
 
 const ROUNDS = { warm: 3, timed: 7 };
@@ -39,13 +37,6 @@ const blocksAt = (sampleRate) => [
   ...new Emulator({ phases: '3', sampleRate, noise: 0.1, blockDuration: 100, duration: 5000 }),
 ];
 
-function plainLoop(samples, times) {
-  const orders = Array.from({ length: 50 }, (_, i) => i + 1);
-  const { coefficients } = Tuning.fromSigma({ orders, dc: true }, 0.77).near(TAU / 200, 50);
-  for (let i = 0; i < times; i++)
-    runPlain(coefficients, 51, { state: new Float64Array(102), error: 0 }, samples, 0, samples.length, 0);
-}
-
 async function race(runtime, flow, meters, channelCount) {
   const columns = blocksAt(10_000).map(({ channels }) => Object.values(channels).slice(0, channelCount));
   const payloads = columns.map((all) =>
@@ -64,7 +55,7 @@ async function race(runtime, flow, meters, channelCount) {
       }
     });
     assert.ok(results >= 24 * meters);
-    const plain = await cpuMicroseconds(() => plainLoop(samples, meters * channelCount));
+    const plain = await cpuMicroseconds(() => Array.from({ length: meters * channelCount }, () => plainLoop(samples)));
     if (round >= 0) rounds.push({ whole, plain });
   }
   const sampleCount = meters * channelCount * samples.length;

@@ -1,7 +1,9 @@
 const FFT = require('fft.js');
-const { runKernel, runPlain } = require('../../dist/src/dsp/kernel');
+const { Resonators } = require('../../dist/src/dsp/resonators');
+const { FastResonators } = require('../../dist/src/dsp/simd-resonators');
 const { Tuning } = require('../../dist/src/dsp/tuning');
 const { TAU, samplesOf } = require('../support/signals');
+const { plainLoop } = require('./plain-loop');
 const { printTable, timeSideBySide } = require('./timing');
 
 const METERS = 20;
@@ -9,12 +11,12 @@ const SAMPLES = Float64Array.from(samplesOf([{}], { ms: 5000, noise: 0.2 }));
 const times = (work) => () => Array.from({ length: METERS }, work);
 
 /** Called for 20 samples at a time, as the tracker calls it. */
-function kernel(run, orderCount) {
+function kernel(Kind, orderCount) {
   const orders = Array.from({ length: orderCount }, (_, i) => i + 1);
-  const { coefficients } = Tuning.fromSigma({ orders, dc: true }, 0.77).near(TAU / 200, orderCount);
-  const channel = { state: new Float64Array(2 * orderCount + 2), error: 0 };
+  const bank = new Kind(orderCount + 1, 1);
+  bank.tune(Tuning.fromSigma({ orders, dc: true }, 0.77).near(TAU / 200, orderCount).table, 0, 1);
   return times(() => {
-    for (let k = 0; k < SAMPLES.length; k += 20) run(coefficients, orderCount + 1, channel, SAMPLES, k, k + 20, 0);
+    for (let k = 0; k < SAMPLES.length; k += 20) bank.run(0, SAMPLES, k, k + 20, 0);
   });
 }
 
@@ -46,8 +48,9 @@ function fft(size, hop) {
 module.exports = async () => {
   const PLAIN = 'Plain JavaScript loop, 50 orders';
   const nanoseconds = await timeSideBySide({
-    [PLAIN]: kernel(runPlain, 50),
-    ...Object.fromEntries([10, 25, 50].map((count) => [`SIMD kernel, ${count} orders`, kernel(runKernel, count)])),
+    [PLAIN]: times(() => plainLoop(SAMPLES)),
+    'The bank without SIMD, 50 orders': kernel(Resonators, 50),
+    ...Object.fromEntries([10, 25, 50].map((count) => [`SIMD kernel, ${count} orders`, kernel(FastResonators, count)])),
     'Sliding DFT, 50 orders': times(slidingDft),
     'fft.js, 256 points every 20 ms': fft(256, 200),
     'fft.js, 2048 points every 200 ms': fft(2048, 2000),

@@ -2,6 +2,7 @@ const fc = require('fast-check');
 const { cycleMean } = require('../../dist/src/dsp/cycle-mean');
 const { RunningMedian } = require('../../dist/src/dsp/median');
 const { nufft } = require('../../dist/src/dsp/nufft');
+const { gridOf, spread } = require('../../dist/src/dsp/spreading');
 const { SynchronousDft } = require('../../dist/src/dsp/synchronous-dft');
 const { TAU, atMost, between, near, random } = require('../support/signals');
 
@@ -21,6 +22,24 @@ describe('the transforms of a window', () => {
           near(sums.sin[k], sumWith(Math.sin), 1e-5 * Math.sqrt(period));
         }
       }),
+    );
+  });
+
+  it('spreading gives the same grid with SIMD as without, also for more samples than the kernel holds', () => {
+    fc.assert(
+      fc.property(
+        fc.integer({ min: 1, max: 10_000 }),
+        fc.constantFrom(16, 256, 8192),
+        between(0, 1),
+        (length, points, first) => {
+          const samples = Float64Array.from({ length }, random(length).gauss);
+          const grids = [gridOf(points + 9).fill(0), new Float64Array(points + 9)];
+          for (const grid of grids) spread(samples, grid, first, (points - 1) / length);
+          const size = Math.max(...grids[1].map(Math.abs));
+          grids[1].forEach((value, i) => near(grids[0][i], value, 1e-7 * size));
+        },
+      ),
+      { numRuns: 30 },
     );
   });
 

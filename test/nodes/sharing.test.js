@@ -80,11 +80,10 @@ describe('messages on a fork', () => {
       ),
     });
     await feed('bank', { meta: { site: 'north' }, raw: Buffer.from('x') });
-    const ours = [seen.metrics, seen.limits];
     const others = ['first', 'last', 'besideLimits', 'behindLimits', 'behindFll', 'behindComplete'].map(
       (id) => seen[id],
     );
-    for (const [i, own] of others.entries()) assertApart(own, [ours, others.slice(i + 1)]);
+    for (const [i, own] of others.entries()) assertApart(own, [seen.metrics, others.slice(i + 1)]);
     for (const [msg] of others)
       assert.deepEqual(
         [msg.meta, msg.raw, Object.getOwnPropertySymbols(msg)],
@@ -92,6 +91,28 @@ describe('messages on a fork', () => {
       );
     assert.deepEqual(seen.last[3].payload, seen.metrics[3].payload);
     near(seen.behindLimits.at(-1).payload.power.total.active, 2300, 0.1);
+  });
+
+  it('give metrics no needless copy, and still keep the nodes apart', async () => {
+    const seen = await deploy({
+      bank: ['msogi-bank', ['fll']],
+      fll: ['msogi-fll', ['events', 'metrics']],
+      events: ['msogi-events'],
+      metrics: ['msogi-metrics', ['chart', 'limits', 'otherLimits', 'table']],
+      chart: ['msogi-publish', [], { format: 'spectrum' }],
+      table: ['msogi-publish', [], { format: 'table' }],
+      limits: ['msogi-limits', ['out']],
+      otherLimits: ['msogi-limits', ['otherOut']],
+      out: ['helper'],
+      otherOut: ['helper'],
+    });
+    await feed('bank', { meta: { site: 'north' } });
+    assert.equal(seen.out[2].payload.channels, seen.limits[2].payload.channels);
+    assert.equal(seen.chart[2].payload, seen.table[2].payload);
+    assert.deepEqual(seen.chart[2].payload, seen.limits[2].payload);
+    assert.deepEqual(seen.otherOut[2].payload, seen.out[2].payload);
+    assertApart(seen.out, [seen.events, seen.metrics, seen.chart, seen.otherLimits, seen.otherOut]);
+    assertApart(seen.otherOut, [seen.events, seen.chart, seen.limits]);
   });
 
   it('are not copied on a single wire, so what cannot be copied still passes', async () => {
