@@ -1,5 +1,6 @@
 /** Answers a query. */
 import { MAX_SAMPLES } from '../core/size-limits';
+import { significant } from '../dsp/numbers';
 import { nominalFrequencyOf } from '../quality/limits/supply-checks';
 import { eventPlots } from '../report/wave-plots';
 import { SLOT_MS } from '../time/slot-clock';
@@ -39,7 +40,7 @@ function streamsIn(database: Database): StreamSummary[] {
 function lineHzAt({ slots }: StoredStream, timeMs: number): number {
   const [slot] = slots.between(timeMs - DAY_MS, timeMs + SLOT_MS, { channel: null, spectra: [] });
   const hertz = (slot as Slot | undefined)?.values.mean[indexOf(STREAM_QUANTITIES, 'frequency')] || 50;
-  return nominalFrequencyOf(hertz) ?? Number(hertz.toPrecision(3));
+  return nominalFrequencyOf(hertz) ?? significant(hertz, 3);
 }
 
 function eventOf(name: string, stream: StoredStream, { timeMs, type, order, format, plots }: Query): unknown {

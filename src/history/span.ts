@@ -3,6 +3,7 @@ import { findCircuit } from '../circuit/circuit';
 import { MAX_ORDERS } from '../core/size-limits';
 import { byName, own } from '../core/text';
 import type { ChannelMetrics, Extremes, Metrics } from '../quality/metrics/metrics';
+import { HOUR_MS } from '../time/timestamps';
 import { CHANNEL_QUANTITIES, FIRST_ORDER, type Quantity, STREAM_QUANTITIES } from './quantities';
 
 /** NaN stands for what was not measured. */
@@ -69,7 +70,7 @@ function spectraOf({ harmonics, interharmonics = [], fundamental, thd }: Channel
 /** The energy of a window from its mean power. It is exact if the power kept its direction. */
 function energyOf({ power, duration }: Metrics): number[] | undefined {
   const { active = NaN, reactive = NaN } = power?.total ?? {};
-  return power && [active, -active, reactive, -reactive].map((flow) => (Math.max(0, flow) * duration) / 3_600_000);
+  return power && [active, -active, reactive, -reactive].map((flow) => (Math.max(0, flow) * duration) / HOUR_MS);
 }
 
 export function spanOf(metrics: Metrics): Span {
