@@ -17,8 +17,8 @@ const LAYERS = [
 const BESIDE = { view: ['report', 'history'], history: ['report'] };
 
 const FEATURES = ['metrics', 'limits', 'events', 'flicker'];
-/** Limits judge metrics and flicker. Otherwise the features of `src/quality/` know only what they share. */
-const FEATURES_USED = { limits: ['metrics', 'flicker'] };
+/** Limits judge metrics. Otherwise the features of `src/quality/` know only what they share. */
+const FEATURES_USED = { limits: ['metrics'] };
 
 /** Forbids imports from the folders `names`, reached by one or more steps up, and anything of Node-RED's. */
 const forbid = (files, names, ...more) => ({

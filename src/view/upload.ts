@@ -10,6 +10,7 @@ import { messageOf } from '../core/text';
 import { sum } from '../dsp/numbers';
 import type { Summary } from '../report/recording/analysis';
 import { ANALYSIS_FIELDS } from '../report/recording/settings';
+import { MINUTE_MS } from '../time/timestamps';
 import { MAX_UPLOAD_BYTES, TOO_LARGE, adviceInFields } from './file-fields';
 import { Refusal } from './http';
 
@@ -122,7 +123,7 @@ export class Uploads {
     if (signal.aborted)
       throw new Refusal(
         503,
-        `The analysis was stopped after at most ${MAX_MS / 60_000} minutes. For a long file, use the command msogi-analyse.`,
+        `The analysis was stopped after at most ${MAX_MS / MINUTE_MS} minutes. For a long file, use the command msogi-analyse.`,
       );
     const html = await readFile(page, 'utf8').catch(() => undefined);
     if (!html)

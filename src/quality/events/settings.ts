@@ -42,7 +42,7 @@ export const EVENT_FIELDS = {
     label: 'Harmonics',
     empty: 'off',
     parse: parseThresholds,
-    hint: 'Reports orders above their % of the fundamental, as in 2: 15, 5: 8. Wire the node to the FLL for this, and set the bank’s report interval to 5 ms for the quickest notice.',
+    hint: 'Reports orders above their % of the fundamental, as in 2: 15, 5: 8. Wire the node to the FLL for this, and set the bank’s "Frame every" to 5 ms for the quickest notice.',
   }),
   harmonicChannels: text({
     label: 'Harmonics on',

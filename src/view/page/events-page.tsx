@@ -6,6 +6,7 @@ import { lineChart } from '../../report/charts';
 import { eventLevel, eventName, eventSpan } from '../../report/format';
 import { isOutsideItic, isSupplyEvent, iticChart } from '../../report/itic';
 import type { TitledPlot } from '../../report/wave-plots';
+import { HOUR_MS } from '../../time/timestamps';
 import { listedEvents } from '../event-list';
 import { Chart } from './chart';
 import { Card, DATES, NeedsHistory, type PageProps, Progress, State } from './parts';
@@ -127,7 +128,7 @@ export function EventsPage({ meter, detail, choices, hasHistory }: PageProps): J
   const period = usePeriod(choices, 168);
   const { from, to, key, hours } = period;
   const recent = detail?.events ?? [];
-  const query = { kind: 'events', stream: meter, from, to: hours ? to + 3_600_000 : to };
+  const query = { kind: 'events', stream: meter, from, to: hours ? to + HOUR_MS : to };
   const newest = recent.at(-1);
   const version = newest && `${idOf(newest)} ${newest.duration}`;
   const asked = useAnswers<StoredEvent[]>(

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
+import { significant } from '../../dsp/numbers';
 import type { StreamSummary } from '../../history/answers';
 import type { TrendPoint } from '../../history/trend';
 import { type Line, type Point, lineChart } from '../../report/charts';
@@ -54,7 +55,7 @@ function lineOf(name: string, points: readonly TrendPoint[], scale: number): Lin
       const before = points[i - 1] as TrendPoint | undefined;
       const hole: Point[] =
         before && point.time - before.time > 2 * Math.max(before.duration, point.duration) ? [[point.time, null]] : [];
-      return [...hole, [point.time + point.duration / 2, Number((scale * point[part]).toPrecision(6))]];
+      return [...hole, [point.time + point.duration / 2, significant(scale * point[part], 6)]];
     });
   return { name, points: pick('mean'), faint: [pick('minimum'), pick('maximum')] };
 }

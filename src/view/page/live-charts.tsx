@@ -1,6 +1,7 @@
 /** The live page's waveforms, spectrum and harmonic power. */
 import type { JSX } from 'preact';
 import { own } from '../../core/text';
+import { significant } from '../../dsp/numbers';
 import type { Metrics } from '../../quality/metrics/metrics';
 import { LIMIT_COLOUR, type Point, lineChart, spectrumChart } from '../../report/charts';
 import { prefixed } from '../../report/format';
@@ -119,7 +120,7 @@ export function Spectrum({ metrics, detail: { spectrum, limits, summary }, choic
     const [check, harmonic] = [checkOf(names[0], order), harmonicOf(names[0], order)];
     const { fundamental } = metrics.channels[names[0]];
     return check?.value && harmonic
-      ? Number(((check.limit * 100 * (harmonic.subgroup ?? harmonic.rms)) / fundamental / check.value).toPrecision(3))
+      ? significant((check.limit * 100 * (harmonic.subgroup ?? harmonic.rms)) / fundamental / check.value, 3)
       : null;
   };
   const bars = names.map((name) => ({ name, values: orders.map((order) => percentOf(name, order)) }));

@@ -3,6 +3,7 @@ import { type ComponentChildren, type JSX, render } from 'preact';
 import { useEffect, useErrorBoundary, useRef } from 'preact/hooks';
 import { messageOf } from '../../core/text';
 import type { StreamSummary } from '../../history/answers';
+import { MINUTE_MS } from '../../time/timestamps';
 import type { NodeReport } from '../snapshot';
 import { EventsPage } from './events-page';
 import { FilePage } from './file-page';
@@ -62,7 +63,7 @@ function App(): JSX.Element {
   for (const { name } of snapshot?.meters ?? []) known.names.add(name);
   const { answers } = useAnswers<StreamSummary[]>(
     known.hasHistory ? [urlOf('history', { kind: 'streams' })] : [],
-    `${id} ${known.names.size} ${Math.floor(Date.now() / 60_000)}`,
+    `${id} ${known.names.size} ${Math.floor(Date.now() / MINUTE_MS)}`,
   );
   const allStored = answers?.at(0) ?? [];
   const names = [
