@@ -5,8 +5,8 @@ const AXES = Float64Array.of(0, 0.5, 1, 0.5, 0, -0.5, -1, -0.5).map((share) => s
 const WAYS = Float64Array.of(1, -1, -1, 1, -1, 1, 1, -1);
 
 /**
- * As `Math.atan2` to within 1e-15, but 0 for two zeros. It has no branches, which the angles of noise would defeat, and
- * a frame has fifty of those for each channel.
+ * As `Math.atan2` of finite numbers to within 1e-15, but −0 counts as 0. It has no branches, since the processor cannot
+ * predict them for the angles of noise, and a frame has fifty of those for each channel.
  */
 export function arctangent(y: number, x: number): number {
   const height = Math.abs(y);

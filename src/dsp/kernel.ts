@@ -20,7 +20,7 @@ interface WebAssemblyApi {
 }
 
 export const BYTES = Float64Array.BYTES_PER_ELEMENT;
-/** Where things begin in the kernel's memory, in numbers. A bank comes first, and may have 128 channels of 204 slots. */
+/** Where things begin in the kernel's memory, in numbers. A bank comes first, and has room for 128 channels of 204 slots. */
 export const AT = { tuningTable: 56_000, spreadTable: 57_500, samples: 60_000, grid: 64_096, end: 81_920 } as const;
 /** The samples that it holds at a time. */
 export const KERNEL_SAMPLES = AT.grid - AT.samples;

@@ -16,7 +16,7 @@ export const STATE = { next: 0, difference: 2, size: 4 } as const;
 const placeOf = (slot: number, pairSize: number): number => pairSize * (slot >> 1) + (slot & 1);
 
 /** The pairs that hold `slots`. Their count is even, and the slots that fill them up have no gain and no state. */
-export const pairsFor = (slots: number): number => 2 * Math.ceil(slots / 4);
+const pairsFor = (slots: number): number => 2 * Math.ceil(slots / 4);
 
 /** What `tune` takes: the turns and gains of the slots at one frequency. Order 0 is DC. */
 export function tableOf(orders: readonly number[], gains: readonly Complex[], stepRad: number): Float64Array {
@@ -34,7 +34,7 @@ export function tableOf(orders: readonly number[], gains: readonly Complex[], st
   return table;
 }
 
-/** The slots of several channels. Nothing here allocates once it is built. */
+/** The slots of several channels. `tune` and `run` allocate nothing. */
 export class Resonators {
   /** The coefficients, then each channel's state as predicted for its newest sample, then each channel's error. */
   protected numbers: Float64Array;
@@ -141,7 +141,8 @@ export class Resonators {
   /** Replaces a channel's state. Slots that are left out become zero. DC must be real. */
   load(channel: number, phasors: readonly Complex[]): void {
     const { numbers } = this;
-    for (let slot = 0; slot < this.slotCount; slot++) {
+    // The slots that fill up the pairs are set too: an error that overflows leaves NaN in them, even with no gain.
+    for (let slot = 0; slot < 2 * pairsFor(this.slotCount); slot++) {
       const { re, im } = phasors.at(slot) ?? { re: 0, im: 0 };
       const [s, c] = [this.stateOf(channel, slot), placeOf(slot, COEFFICIENT.size)];
       numbers[s + STATE.difference] = -(

@@ -14,7 +14,16 @@ describe('the arctangent', () => {
   });
 
   it('is exact on the axes, and 0 for no phasor', () => {
-    const points = [[0, 0], [0, 2], [2, 0], [0, -2], [-2, 0]];
-    assert.deepEqual(points.map(([y, x]) => arctangent(y, x) / Math.PI), [0, 0, 0.5, 1, -0.5]);
+    const points = [
+      [0, 0],
+      [0, 2],
+      [2, 0],
+      [0, -2],
+      [-2, 0],
+    ];
+    assert.deepEqual(
+      points.map(([y, x]) => arctangent(y, x) / Math.PI),
+      [0, 0, 0.5, 1, -0.5],
+    );
   });
 });

@@ -68,6 +68,15 @@ describe('the bank', () => {
     bank.run(0, [1, ...new Array(10_000).fill(0)], 0, 10_001);
     atMost(size(bank), 1e-9);
   });
+
+  it('starts afresh after an overflow, with any number of orders', () => {
+    for (const orders of [[1], [1, 3], [1, 3, 5], [1, 3, 5, 7]]) {
+      const bank = new Bank(Tuning.fromSigma({ orders, dc: true }, 0.8), 1, TAU / 100);
+      bank.run(0, Float64Array.of(Infinity, 0, 0), 0, 3);
+      bank.clearExtremes();
+      assert.equal(bank.run(0, Float64Array.of(0, 1), 0, 2), 1);
+    }
+  });
 });
 
 /** The observer's equations as they are written: correct by L·e, then turn by νθ. */
