@@ -68,7 +68,7 @@ const clippingNote = (names: readonly string[]): string =>
 
 /** The one of three voltages that is connected the wrong way round. It then lies midway between the others. */
 function invertedVoltage({ voltages }: Layout, channels: readonly ChannelMetrics[]): number | undefined {
-  if (voltages.length !== 3) return undefined;
+  if (voltages.length < 3) return undefined;
   const angles = tabulate(3, (p) => angleOf(channels[voltages[p]]) ?? NaN);
   const isApart = (a: number, b: number, degrees: number): boolean =>
     Math.abs(Math.abs(degreesBetween(angles[a % 3], angles[b % 3])) - degrees) < VOLTAGE_ANGLE_TOLERANCE;
@@ -94,7 +94,8 @@ function pairNotes({ names, phases, scales }: Layout, channels: readonly Channel
   for (let p = 0; p < phases.length; p++) {
     const { voltage, current } = phases[p];
     const lag = degreesBetween(angleOf(channels[voltage]) ?? NaN, angleOf(channels[current]) ?? NaN);
-    const isIdle = Number.isNaN(lag) || amperesOf(current) < leastAmperes || (channels[current].residual ?? 0) > MAX_RESIDUAL;
+    const isIdle =
+      Number.isNaN(lag) || amperesOf(current) < leastAmperes || (channels[current].residual ?? 0) > MAX_RESIDUAL;
     if (!isIdle) pairs.push({ voltage: names[voltage], current: names[current], lag });
   }
   if (pairs.every(({ lag }) => Math.abs(lag) <= MAX_PASSIVE_ANGLE)) return [];

@@ -47,6 +47,11 @@ describe('the wiring check', () => {
   for (const [name, [at, causes]] of Object.entries(FAULTY))
     it(`names ${name}`, () => assert.deepEqual(causesOf(at), causes));
 
+  it('names an inverted voltage when the neutral is listed after the phases', () => {
+    const at = (cycles) => ({ ...threePhases(cycles, invertingSecond(mains)), un: sine(2, cycles) });
+    assert.deepEqual(causesOf(at, { voltages: 'u1, u2, u3, un' }), ['inverted u2']);
+  });
+
   const HEALTHY = {
     'an idling motor': grid(lagging(85)),
     'a capacitor bank': grid(lagging(-89)),
