@@ -13,8 +13,10 @@ const SAVE_MS = 5000;
 
 function statusOf({ state, flags, channels, note }: Metrics): () => NodeStatus {
   const [{ thd }] = Object.values(channels);
+  // The status is shown later, when the list may belong to another package's node.
+  const flag = flags.at(0);
   return () => {
-    if (flags.length) return state === 'no-signal' ? idle('no signal') : doubtful(`flagged: ${flags[0]}`);
+    if (flag) return state === 'no-signal' ? idle('no signal') : doubtful(`flagged: ${flag}`);
     return note ? doubtful('see the note') : good(`THD ${thd?.toFixed(2) ?? '–'} %`);
   };
 }

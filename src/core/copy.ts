@@ -1,9 +1,10 @@
 /**
- * As `{ ...base, ...fields }`, for objects whose keys are our own. Where a spread is followed by a new key, V8 gives each
- * result a shape of its own, which takes twenty times as long and slows all code that reads it.
+ * As `{ ...base, ...fields }`. Where a spread is followed by a new key, V8 gives each result a shape of its own, which
+ * takes twenty times as long and slows all code that reads it.
  */
 export const withFields = <Base extends object, Fields extends object>(base: Base, fields: Fields): Base & Fields =>
-  Object.assign({}, base, fields);
+  // Parsed JSON can have this key, which an assignment would take for the prototype.
+  Object.hasOwn(base, '__proto__') ? { ...base, ...fields } : Object.assign({}, base, fields);
 
 const isPlain = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;

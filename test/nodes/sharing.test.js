@@ -1,5 +1,6 @@
 // Our nodes share what they receive. Every other node must still get a message that is its own.
 const assert = require('node:assert/strict');
+const { once } = require('node:events');
 const { setImmediate: nextTurn } = require('node:timers/promises');
 const { hooks } = require('@node-red/util');
 const { nodes } = require('../../package.json')['node-red'];
@@ -113,6 +114,20 @@ describe('messages on a fork', () => {
     assert.deepEqual(seen.otherOut[2].payload, seen.out[2].payload);
     assertApart(seen.out, [seen.events, seen.metrics, seen.chart, seen.otherLimits, seen.otherOut]);
     assertApart(seen.otherOut, [seen.events, seen.chart, seen.limits]);
+  });
+
+  it('do not change the metrics node’s status when another node changes them', async () => {
+    await deploy({
+      bank: ['msogi-bank', ['fll']],
+      fll: ['msogi-fll', ['events', 'metrics']],
+      events: ['msogi-events'],
+      metrics: ['msogi-metrics', ['out']],
+      out: ['helper'],
+    });
+    helper.getNode('out').on('input', ({ payload }) => payload.flags.push('mine'));
+    await feed('bank');
+    const [{ args }] = await once(helper.getNode('metrics'), 'call:status');
+    assert.match(args[0].text, /^THD/);
   });
 
   it('are not copied on a single wire, so what cannot be copied still passes', async () => {

@@ -79,7 +79,7 @@ export class AlarmLatch {
       state: this.raised ? 'raised' : 'cleared',
       time: endMs,
       since: this.sinceMs,
-      exceeded: [...this.worst.values()],
+      exceeded: Array.from(this.worst.values(), (worst) => ({ ...worst })),
       ...(incomplete && { incomplete }),
     };
     if (!this.raised) this.worst.clear();

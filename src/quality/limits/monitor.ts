@@ -72,8 +72,7 @@ export class LimitMonitor implements Stage<Metrics, { report: LimitReport; alarm
    * Checks the next window. A flagged window counts towards neither the alarm nor the week.
    * @param metrics One result of an `Aggregator`.
    * @returns The `report`, and an `alarm` if this window raised or cleared it.
-   * @throws Error if the metrics are invalid, lack a named channel, or have no channel that suits the table. The
-   *   monitor is then unchanged.
+   * @throws Error if the metrics are invalid or lack a named channel. The monitor is then unchanged.
    */
   push(metrics: Metrics): { report: LimitReport; alarm?: Alarm } {
     checkMetrics(metrics);

@@ -36,6 +36,17 @@ describe('LimitMonitor', () => {
     assert.equal(checksOf(new LimitMonitor().push(metricsWith({ 5: 9 }, { highest: 9 }))).thd.status, 'exceeded');
   });
 
+  it('keeps no part of an alarm that it has given out', () => {
+    const monitor = new LimitMonitor({ delay: 0 });
+    monitor.push(metricsWith({ 5: 7 })).alarm.exceeded[0].value = 99;
+    assert.equal(monitor.flush().alarm.exceeded[0].value, 7);
+  });
+
+  it('hands on a field named __proto__ as any other', () => {
+    const { report } = new LimitMonitor().push({ ...JSON.parse('{"__proto__":{"site":1}}'), ...metricsWith({}) });
+    assert.deepEqual([report.site, Object.hasOwn(report, '__proto__')], [undefined, true]);
+  });
+
   it('raises one alarm after the delay, and clears it only below the hysteresis', () => {
     const monitor = new LimitMonitor({ delay: 600 });
     const fifths = [7, 7, 1, 7, 8, 7, 5.9, 6.1, 5.9, 5.9, 5.9, 5, 5, 5, 5];
