@@ -46,11 +46,13 @@ function fft(size, hop) {
 }
 
 module.exports = async () => {
-  const PLAIN = 'Plain JavaScript loop, 50 orders';
+  const PLAIN = 'The plain loop';
   const nanoseconds = await timeSideBySide({
     [PLAIN]: times(() => plainLoop(SAMPLES)),
     'The bank without SIMD, 50 orders': kernel(Resonators, 50),
-    ...Object.fromEntries([10, 25, 50].map((count) => [`SIMD kernel, ${count} orders`, kernel(FastResonators, count)])),
+    ...Object.fromEntries(
+      [10, 25, 50].map((count) => [`The bank with SIMD, ${count} orders`, kernel(FastResonators, count)]),
+    ),
     'Sliding DFT, 50 orders': times(slidingDft),
     'fft.js, 256 points every 20 ms': fft(256, 200),
     'fft.js, 2048 points every 200 ms': fft(2048, 2000),
