@@ -1,11 +1,10 @@
-import { copyOf } from '../core/copy';
 import { type Estimate, type TimedWaveform, type Waveform, sampleCount } from '../core/messages';
 import { readOptions } from '../core/settings';
 import { MAX_FRAME_NUMBERS } from '../core/size-limits';
 import type { Stage } from '../core/stage';
 import { quote } from '../core/text';
 import { checkWaveform } from '../core/validate';
-import { Continuity, sameList } from '../time/continuity';
+import { Continuity } from '../time/continuity';
 import { BANK_LIBRARY_FIELDS, type BankOptions } from './bank-settings';
 import { type Design, designFor } from './design';
 import { FLL_FIELDS, type FllOptions, type FllSettings, checkFrequencyRange } from './fll-settings';
@@ -24,7 +23,6 @@ export interface AnalyserOptions {
 /** The analyser's state for one segment, the run of samples between two gaps. */
 interface AnalyserSegment {
   readonly bankText: string;
-  readonly bank: BankOptions;
   readonly design: Design;
   readonly reference: string;
   readonly samplesPerFrame: number;
@@ -89,8 +87,7 @@ export class Analyser implements Stage<Waveform, Estimate, void> {
     const block = this.continuity.place(waveform);
     let { segment } = this;
     const { design: given = {} } = waveform as Estimate;
-    const bankText =
-      this.bankText ?? (segment && isSameFlat(given, segment.bank) ? segment.bankText : JSON.stringify(given));
+    const bankText = this.bankText ?? JSON.stringify(given);
     if (block.gap || segment?.bankText !== bankText || running !== Boolean(segment.framer)) {
       segment = this.begin(block, bankText, running);
       block.gap = true;
@@ -107,7 +104,7 @@ export class Analyser implements Stage<Waveform, Estimate, void> {
     estimate.frames = framer?.push(block) ?? [];
     estimate.reference = reference;
     if (this.fll && framer) estimate.frequencyRange = framer.frequencyRange;
-    estimate.design = copyOf(segment.bank);
+    estimate.design = JSON.parse(bankText) as BankOptions;
     return estimate;
   }
 
@@ -124,13 +121,9 @@ export class Analyser implements Stage<Waveform, Estimate, void> {
           samplesPerFrame,
         )
       : undefined;
-    return { bankText, bank: JSON.parse(bankText) as BankOptions, design, reference, samplesPerFrame, framer };
+    return { bankText, design, reference, samplesPerFrame, framer };
   }
 }
-
-/** A quick test for the usual case. It is false for settings with a list in them, even if they are the same. */
-const isSameFlat = (a: object, b: object): boolean =>
-  sameList(Object.keys(a), Object.keys(b)) && sameList(Object.values(a), Object.values(b));
 
 /** The memory that the objects around one channel of a frame take, counted in numbers. */
 const FRAME_OVERHEAD = 40;
