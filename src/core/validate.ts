@@ -141,7 +141,7 @@ export function wrongKind(payload: unknown, wanted: 'waveform' | 'estimate' | 'm
 export function checkWaveform(payload: unknown): asserts payload is Waveform {
   const kind = kindOf(payload);
   if (kind !== 'waveform' && kind !== 'estimate') throw wrongKind(payload, 'waveform');
-  if (isVouchedFor(payload)) return;
+  if (kind === 'estimate' && isVouchedFor(payload)) return;
   checkEnvelope(payload);
   const { channels } = payload as Waveform;
   const names = Object.keys(channels);

@@ -1,6 +1,7 @@
 /** What the server tells a page twice a second. */
 import type { VoltageEvent } from '../quality/event';
 import type { Flicker } from '../quality/flicker/flicker';
+import type { LimitCheck } from '../quality/limits/checks';
 import type { LimitReport } from '../quality/limits/monitor';
 import type { Metrics } from '../quality/metrics/metrics';
 
@@ -61,6 +62,9 @@ export interface MeterDetail {
   /** Those going on, and the latest that have ended. */
   events: VoltageEvent[];
 }
+
+export const exceededIn = (limits: MeterDetail['limits']): LimitCheck[] =>
+  limits.flatMap(({ checks }) => checks).filter(({ status }) => status === 'exceeded');
 
 export interface NodeReport {
   node: string;

@@ -5,7 +5,7 @@ import type { LimitCheck } from '../quality/limits/checks';
 import { quantityName } from '../quality/limits/names';
 import type { Metrics } from '../quality/metrics/metrics';
 import { roughSpan } from '../report/format';
-import { CHECK_SETUP, type Level, type MeterDetail, type MeterSummary } from './snapshot';
+import { CHECK_SETUP, type Level, type MeterDetail, type MeterSummary, exceededIn } from './snapshot';
 
 /** A phase below this share of the highest one is lost. */
 const LOST_SHARE = 0.25;
@@ -34,9 +34,6 @@ function lostChannels({ circuit, channels }: Metrics): string[] {
   const levels = names.map((name) => own(channels, name)?.rms ?? 0);
   return names.filter((_, i) => levels[i] < LOST_SHARE * Math.max(...levels));
 }
-
-const exceededIn = (limits: Known['limits']): LimitCheck[] =>
-  limits.flatMap(({ checks }) => checks).filter(({ status }) => status === 'exceeded');
 
 /** The quantity that is furthest over its limit, with every phase on which it is over, since the worst phase changes. */
 function worstText(exceeded: readonly LimitCheck[]): string {

@@ -103,6 +103,8 @@ export class FlickerPhases {
     this.tuning = tuning;
     const pinsts = this.phases.map((phase, i) => phase.push(portions[i], moments[i].variance));
     this.live = this.findLive();
-    this.phases.forEach((phase, i) => this.pinst(i) === null || this.count(i, pinsts[i], phase.sensation.rate));
+    this.phases.forEach((phase, i) => {
+      if (this.pinst(i) !== null) this.count(i, pinsts[i], phase.sensation.rate);
+    });
   }
 }

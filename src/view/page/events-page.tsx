@@ -7,7 +7,7 @@ import { eventLevel, eventName, eventSpan } from '../../report/format';
 import { isOutsideItic, isSupplyEvent, iticChart } from '../../report/itic';
 import type { TitledPlot } from '../../report/wave-plots';
 import { HOUR_MS } from '../../time/timestamps';
-import { listedEvents } from '../event-list';
+import { isSameEvent, listedEvents } from '../event-list';
 import { Chart } from './chart';
 import { Card, DATES, NeedsHistory, type PageProps, Progress, State } from './parts';
 import { PeriodPicker, usePeriod } from './period';
@@ -139,8 +139,7 @@ export function EventsPage({ meter, detail, choices, hasHistory }: PageProps): J
   const stored = asked.answers?.at(0);
   const open = recent.filter(({ duration }) => duration === null);
   const isOpen = (event: VoltageEvent): boolean =>
-    detail?.summary.level !== 'dead' &&
-    open.some((own) => own.type === event.type && Math.abs(own.time - event.time) < 1);
+    detail?.summary.level !== 'dead' && open.some((own) => isSameEvent(own, event));
   const events = hasHistory ? listedEvents(stored ?? [], open) : recent;
   const curve = useMemo(
     () => ({ ...iticChart(events), tooltip: { show: false } }),

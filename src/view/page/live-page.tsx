@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import type { LimitCheck } from '../../quality/limits/checks';
 import { quantityName } from '../../quality/limits/names';
 import { capitalised, fixed, measured, roughSpan } from '../../report/format';
-import type { MeterDetail } from '../snapshot';
+import { type MeterDetail, exceededIn } from '../snapshot';
 import { Directions, Spectrum, Waveforms } from './live-charts';
 import { Card, DATES, type PageProps, State } from './parts';
 import { Levels, PowerAndEnergy } from './phase-table';
@@ -79,7 +79,7 @@ export function LivePage({ detail: live, snapshot, meter, stored, choices }: Pag
     );
   }
   const { summary, metrics, limits } = detail;
-  const exceeded = limits.flatMap(({ checks }) => checks).filter(({ status }) => status === 'exceeded');
+  const exceeded = exceededIn(limits);
   return (
     <>
       <section class={`banner ${held ? 'doubtful' : summary.level}`}>
