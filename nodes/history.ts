@@ -1,38 +1,41 @@
 import { resolve } from 'node:path';
-import { History } from '../src/history/history';
-import { monotonicMs } from '../src/time/clock';
-import { SLOT_MS } from '../src/time/slot-clock';
+import type { NodeStatus } from 'node-red';
+import { History, type HistoryListener, type HistoryState } from '../src/history/history';
+import { readQuery } from '../src/history/query';
 import { histories } from './shared/histories';
 import { defineNode, follow, topicOf } from './shared/node';
-import { dropReports } from './shared/reports';
-import { bad, good, idle } from './shared/status';
+import { addReport, dropReports } from './shared/reports';
+import { bad, doubtful, good, idle } from './shared/status';
+
+const STATUSES: Record<HistoryState, NodeStatus> = {
+  'not-storing': bad('not storing: see log'),
+  losing: doubtful('losing data: see log'),
+  recording: good('recording'),
+  waiting: idle('waiting'),
+};
 
 export = defineNode('history', ({ RED, node, settings, fail, warnOnce }) => {
+  const listener: HistoryListener = {
+    fault: (message) => (message ? fail(new Error(message)) : dropReports(node, 'error')),
+    full: () => warnOnce('The history file has reached maxSize, so its oldest data is being deleted.'),
+    lost(text, reason) {
+      node.warn(text);
+      addReport(node, 'warning', text, reason);
+    },
+  };
   const file = resolve(RED.settings.userDir ?? '.', settings.file);
-  const history = new History(
-    { ...settings, file },
-    { fault: (message) => (message ? fail(new Error(message)) : dropReports(node)), warn: warnOnce },
-  );
+  const history = new History({ ...settings, file }, listener, histories);
   histories.add(history);
-  let storedMs = -Infinity;
   return {
     input(msg, send) {
       const stream = topicOf(msg) ?? '';
-      if (msg.query !== undefined)
-        return history.ask(stream, msg.query).then((answer) => send([[follow(msg, answer)]]));
-      history.store(stream, msg.payload);
-      storedMs = monotonicMs();
-      return undefined;
+      if (msg.query === undefined) return history.store(stream, msg.payload);
+      return history.ask(stream, readQuery(msg.query)).then((answer) => send([[follow(msg, answer)]]));
     },
     // A reset clears the live state of the nodes before it. What was measured stays.
     reset() {},
     tick: () => history.tick(),
-    status: (nowMs) =>
-      history.fault
-        ? bad('not storing: see log')
-        : nowMs - storedMs < 1.1 * SLOT_MS
-          ? good('recording')
-          : idle('waiting'),
+    status: () => STATUSES[history.state],
     close() {
       histories.delete(history);
       return history.close();

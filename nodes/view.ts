@@ -1,4 +1,4 @@
-import { plural } from '../src/core/text';
+import { messageOf, plural } from '../src/core/text';
 import { monotonicMs } from '../src/time/clock';
 import { View } from '../src/view/view';
 import { histories } from './shared/histories';
@@ -7,13 +7,15 @@ import { currentReports } from './shared/reports';
 import { mount } from './shared/routes';
 import { good, idle } from './shared/status';
 
-export = defineNode('view', ({ RED, settings }) => {
+export = defineNode('view', ({ RED, settings, warnOnce }) => {
   const view = new View({
     histories,
     reports: currentReports,
     analyseCommand: require.resolve('../src/lab/analyse-main'),
   });
-  const unmount = mount(RED, settings.path, (request, response, next) => void view.handle(request, response, next));
+  const unmount = mount(RED, settings.path, view.routes, (error) =>
+    warnOnce(`httpNodeMiddleware failed: ${messageOf(error)}`),
+  );
   return {
     input: (msg) => view.board.take(topicOf(msg) ?? '', msg.payload, monotonicMs()),
     reset: (topic) => view.board.forget(topic),

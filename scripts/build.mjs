@@ -24,6 +24,12 @@ buildSync({
   define: { 'process.env.NODE_ENV': '"production"' },
 });
 buildSync({
+  entryPoints: ['nodes/shared/middleware.ts'],
+  outfile: 'dist/nodes/shared/middleware.js',
+  bundle: true,
+  platform: 'node',
+});
+buildSync({
   entryPoints: ['main.tsx', 'main.css', 'index.html'].map((name) => `src/view/page/${name}`),
   outdir: 'dist/src/view/assets',
   bundle: true,
@@ -39,6 +45,9 @@ const LICENCES = [
   'echarts/licenses/LICENSE-d3',
   'zrender/LICENSE',
   'tslib/LICENSE.txt',
+  ...['cookie-parser', 'cookie', 'cors', 'vary'].map((name) => `${name}/LICENSE`),
+  'cookie-parser/node_modules/cookie-signature/Readme.md',
+  'object-assign/license',
 ];
 writeFileSync(
   'dist/THIRD-PARTY-LICENCES.txt',

@@ -19,3 +19,15 @@ export const hooksOf = (RED: NodeAPI): Hooks | undefined => (RED as unknown as {
 
 /** The ids of the nodes on the first output. They can change without a restart. */
 export const firstWiresOf = (node: Node): string[] => (node as unknown as { wires: string[][] }).wires[0] ?? [];
+
+export const isOurs = (type: string | undefined): boolean => type?.startsWith('msogi-') === true;
+
+/** The node that stands for a subflow on a tab has the id of the flow that it runs. */
+export const isSubflowInstance = (node: Node): boolean =>
+  (node as unknown as { _flow?: { id: string } })._flow?.id === node.id;
+
+/** The ids that a deploy's lists use: the node's tab, and the node itself or else the outermost subflow around it. */
+export function placeOf(node: Node): { tab: string; topNode: string } {
+  const [tab = node.z, topNode = node.id] = (node as unknown as { _path?: string })._path?.split('/') ?? [];
+  return { tab, topNode };
+}

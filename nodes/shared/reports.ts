@@ -12,10 +12,12 @@ const NOTE_MAKERS = ['msogi-metrics', 'msogi-limits'];
 
 const reports = new Map<string, { source: Node; report: NodeReport }>();
 
-export function addReport(source: Node, level: NodeReport['level'], text: string, stream?: string): void {
+/** A report replaces the node's earlier one about the same `subject`. For an error that is its stream. */
+export function addReport(source: Node, level: NodeReport['level'], text: string, subject?: string): void {
+  const stream = level === 'error' ? subject : undefined;
   if (level === 'warning' && NOTE_MAKERS.includes(source.type)) return;
   // An error's wording changes with each bad message, so only the newest for a node and stream is kept.
-  const key = JSON.stringify([source.id, level === 'error' ? stream : text]);
+  const key = JSON.stringify([source.id, level, level === 'error' ? stream : (subject ?? text)]);
   reports.delete(key);
   reports.set(key, {
     source,
@@ -24,8 +26,9 @@ export function addReport(source: Node, level: NodeReport['level'], text: string
   for (const oldest of [...reports.keys()].slice(0, -MAX_REPORTS)) reports.delete(oldest);
 }
 
-export function dropReports(node: Node): void {
-  for (const [key, { source }] of reports) if (source === node) reports.delete(key);
+export function dropReports(node: Node, level?: NodeReport['level']): void {
+  for (const [key, { source, report }] of reports)
+    if (source === node && report.level === (level ?? report.level)) reports.delete(key);
 }
 
 /** The newest comes first. An error with no stream is about the node itself, and stays. */

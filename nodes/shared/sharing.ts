@@ -6,7 +6,7 @@ import type { NodeAPI, NodeMessage } from 'node-red';
 import { copyOf, isFlat } from '../../src/core/copy';
 import { groupBy } from '../../src/core/groups';
 import { vouchFor } from '../../src/core/validate';
-import { type SendEvent, firstWiresOf, hooksOf } from './hooks';
+import { type SendEvent, firstWiresOf, hooksOf, isOurs } from './hooks';
 
 const HOOK = 'onSend.msogi-sharing';
 /** What these send is valid, so our nodes behind them need not check it again. */
@@ -21,7 +21,6 @@ type Marked = NodeMessage & { [SHARED]?: Sharing };
 
 const marked = ({ [SHARED]: _earlier, ...copy }: Marked, sharing: Sharing): Marked =>
   Object.assign(copy, { [SHARED]: sharing });
-const isOurs = (type: string | undefined): boolean => type?.startsWith('msogi-') === true;
 
 function copyOfPayload(RED: NodeAPI, { payload }: NodeMessage): unknown {
   return copyOf(payload, (value) => RED.util.cloneMessage({ payload: value }).payload);

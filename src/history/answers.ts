@@ -1,23 +1,26 @@
 /** Answers a query. */
+import { findCircuit } from '../circuit/circuit';
+import type { TimedWaveform } from '../core/messages';
 import { MAX_SAMPLES } from '../core/size-limits';
 import { significant } from '../dsp/numbers';
+import { strongestBin } from '../dsp/peak-frequency';
 import { nominalFrequencyOf } from '../quality/limits/supply-checks';
-import { eventPlots } from '../report/wave-plots';
+import { type TitledPlot, eventPlots } from '../report/wave-plots';
 import { SLOT_MS } from '../time/slot-clock';
 import { DAY_MS } from '../time/timestamps';
 import { comtradeOf, eventsCsv, trendCsv, waveformCsv } from './exports';
-import type { Keeper } from './keeper';
 import { STREAM_QUANTITIES, indexOf } from './quantities';
-import { type Query, readQuery } from './query';
-import type { Database } from './store/database';
+import type { Query } from './query';
 import type { StoredEvent } from './store/news';
-import type { Slot } from './store/slots';
-import { StoredStream } from './store/stream';
+import { WITHOUT_CHANNELS } from './store/slots';
+import type { Snapshot, StreamSnapshot } from './store/snapshot';
 import { reportOf } from './survey/report';
 import { spectraOf, trendOf } from './trend';
 
 /** An event is found by its time to the millisecond, as a list or a link shows it. */
 const NEAR_MS = 1;
+/** Where a waveform's fundamental is looked for: from a railway's to an aircraft's. */
+const LINE_HZ = { min: 15, max: 1000, usual: 50 };
 
 export interface StreamSummary {
   name: string;
@@ -27,71 +30,103 @@ export interface StreamSummary {
   channels: { name: string; unit: string; role: string }[];
 }
 
-function streamsIn(database: Database): StreamSummary[] {
-  return StoredStream.names(database).map((name) => {
-    const { slots } = StoredStream.find(database, name);
-    const newest = [...slots.between(slots.lastMs || 0, Number.MAX_SAFE_INTEGER, { spectra: [] })].at(0);
-    const channels = newest?.channels.map(({ name: own, unit, role }) => ({ name: own, unit, role })) ?? [];
-    return { name, from: newest ? slots.firstMs : null, to: newest?.untilMs ?? null, channels };
-  });
+/** One event, with either its grid's frequency or the instrument's charts. */
+export type EventDetail = StoredEvent & { nominalFrequency?: number; plots?: TitledPlot[] };
+
+interface Asked {
+  readonly snapshot: Snapshot;
+  readonly name: string;
+  readonly stream: StreamSnapshot;
+  readonly query: Query;
 }
 
-/** The grid's nominal frequency around a time, by the stream's metrics. 50 Hz if there are none. */
-function lineHzAt({ slots }: StoredStream, timeMs: number): number {
-  const [slot] = slots.between(timeMs - DAY_MS, timeMs + SLOT_MS, { channel: null, spectra: [] });
-  const hertz = (slot as Slot | undefined)?.values.mean[indexOf(STREAM_QUANTITIES, 'frequency')] || 50;
+function summaryOf(name: string, stream: StreamSnapshot): StreamSummary {
+  const { extent } = stream;
+  if (!extent) return { name, from: null, to: null, channels: [] };
+  const [newest] = stream.slots(extent.lastMs, extent.lastMs + 1, { spectra: [] });
+  const channels = newest.channels.map((channel) => ({ name: channel.name, unit: channel.unit, role: channel.role }));
+  return { name, from: extent.firstMs, to: newest.untilMs, channels };
+}
+
+function frequencyOf(waveform: TimedWaveform): number {
+  const { sampleRate, channels } = waveform;
+  const samples = channels[findCircuit(waveform).circuit.voltages.at(0) ?? Object.keys(channels)[0]];
+  const peak = strongestBin(Float64Array.from(samples), LINE_HZ.min / sampleRate, LINE_HZ.max / sampleRate);
+  return peak.share > 0 ? sampleRate * peak.frequency : NaN;
+}
+
+/** The grid's nominal frequency at an event: by the newest metrics of the day before it, or else by its waveform. */
+function lineHzAt(stream: StreamSnapshot, { time, waveform }: StoredEvent): number {
+  const slots = [...stream.slots(time - DAY_MS, time + SLOT_MS, WITHOUT_CHANNELS)];
+  const measuredHz = slots.map(({ values }) => values.mean[indexOf(STREAM_QUANTITIES, 'frequency')]).findLast(Boolean);
+  const hertz = measuredHz || (waveform && frequencyOf(waveform)) || LINE_HZ.usual;
   return nominalFrequencyOf(hertz) ?? significant(hertz, 3);
 }
 
-function eventOf(name: string, stream: StoredStream, { timeMs, type, order, format, plots }: Query): unknown {
+function findEvent({ name, stream, query: { timeMs, type, order } }: Asked): StoredEvent {
   if (timeMs === undefined) throw new Error('A query for one event needs its time.');
-  const near = stream.news.events(timeMs - NEAR_MS, timeMs + NEAR_MS, 100, Infinity);
-  const event = near.find((own) => own.type === (type ?? own.type) && own.order === (order ?? own.order));
-  if (!event)
+  const near = stream.events(timeMs - NEAR_MS, timeMs + NEAR_MS, 100, Infinity);
+  const found = near.find((event) => event.type === (type ?? event.type) && event.order === (order ?? event.order));
+  if (!found)
     throw new Error(`The stream ${JSON.stringify(name)} has no such event at ${new Date(timeMs).toISOString()}.`);
-  const lineHz = lineHzAt(stream, timeMs);
-  if (plots) return { ...event, waveform: undefined, plots: eventPlots(event, lineHz) };
-  if (format === 'json')
-    return { ...event, nominalFrequency: lineHz } satisfies StoredEvent & { nominalFrequency: number };
-  if (!event.waveform) throw new Error('This event has no waveform. Turn on "Keep waveform" in the events node.');
-  return format === 'csv'
-    ? waveformCsv(event.time, event.waveform)
-    : comtradeOf(name, event.time, event.waveform, lineHz);
+  return found;
 }
 
-function answerFrom(database: Database, name: string, query: Query): unknown {
-  const { kind, format, fromMs, toMs, limit, waveforms } = query;
-  const stream = StoredStream.find(database, name);
-  switch (kind) {
-    case 'streams':
-      return streamsIn(database);
-    case 'trend':
-      return format === 'csv' ? trendCsv(name, query, trendOf(stream, query)) : trendOf(stream, query);
-    case 'spectra':
-      return spectraOf(stream, query);
-    case 'events': {
-      const events = stream.news.events(fromMs, toMs, limit, waveforms && format === 'json' ? 2 * MAX_SAMPLES : 0);
-      return format === 'csv' ? eventsCsv(name, events) : events;
-    }
-    case 'event':
-      return eventOf(name, stream, query);
-    case 'alarms':
-      return stream.news.alarms(fromMs, toMs, limit);
-    case 'report':
-      return reportOf(name, stream, query);
-  }
+function waveformOf({ waveform }: StoredEvent): TimedWaveform {
+  if (!waveform) throw new Error('This event has no waveform. Turn on "Keep waveform" in the events node.');
+  return waveform;
 }
 
-const FORMATS: Partial<Record<Query['kind'], readonly string[]>> = {
-  trend: ['csv'],
-  events: ['csv'],
-  event: ['csv', 'comtrade'],
-};
+/** By a query's `kind` and `format`. */
+const ANSWERS = {
+  streams: { json: ({ snapshot }) => snapshot.names.map((name) => summaryOf(name, snapshot.stream(name))) },
+  trend: {
+    json: ({ stream, query }) => trendOf(stream, query),
+    csv: ({ name, stream, query }) => trendCsv(name, query, trendOf(stream, query)),
+  },
+  spectra: { json: ({ stream, query }) => spectraOf(stream, query) },
+  events: {
+    json: ({ stream, query: { fromMs, toMs, limit, waveforms } }) =>
+      stream.events(fromMs, toMs, limit, waveforms ? 2 * MAX_SAMPLES : 0),
+    csv: ({ name, stream, query: { fromMs, toMs, limit } }) => eventsCsv(name, stream.events(fromMs, toMs, limit, 0)),
+  },
+  event: {
+    json(asked): EventDetail {
+      const event = findEvent(asked);
+      const lineHz = lineHzAt(asked.stream, event);
+      return asked.query.plots
+        ? { ...event, waveform: undefined, plots: eventPlots(event, lineHz) }
+        : { ...event, nominalFrequency: lineHz };
+    },
+    csv(asked) {
+      const event = findEvent(asked);
+      return waveformCsv(event.time, waveformOf(event));
+    },
+    comtrade(asked) {
+      const event = findEvent(asked);
+      return comtradeOf(asked.name, event.time, waveformOf(event), lineHzAt(asked.stream, event));
+    },
+  },
+  alarms: { json: ({ stream, query: { fromMs, toMs, limit } }) => stream.alarms(fromMs, toMs, limit) },
+  report: { json: ({ name, stream, query }) => reportOf(name, stream, query) },
+} satisfies Record<Query['kind'], Partial<Record<Query['format'], (asked: Asked) => object | string>>>;
 
-/** Throws if the query is faulty, or the file cannot be read. */
-export function answer(keeper: Keeper, name: string, raw: unknown): unknown {
-  const query = readQuery(raw);
-  if (query.format !== 'json' && !FORMATS[query.kind]?.includes(query.format))
-    throw new Error(`A query of kind ${query.kind} has no format ${query.format}.`);
-  return keeper.read((database) => answerFrom(database, name, query));
+type Answers = typeof ANSWERS;
+type AnswerIn<Formats, Format> = Format extends keyof Formats
+  ? Formats[Format] extends (asked: Asked) => infer Result
+    ? Result
+    : never
+  : never;
+
+/** The type of the answer to a query, as narrow as its `kind` and `format` are known. */
+export type Answer<Question extends Pick<Query, 'kind' | 'format'> = Query> = {
+  [Kind in keyof Answers]: AnswerIn<Answers[Kind], Question['format']>;
+}[Question['kind']];
+
+/** Throws if the query has no answer. */
+export function answerFrom(snapshot: Snapshot, name: string, query: Query): Answer {
+  const formats: Partial<Record<Query['format'], (asked: Asked) => Answer>> = ANSWERS[query.kind];
+  const answer = formats[query.format];
+  if (!answer) throw new Error(`A query of kind ${query.kind} has no format ${query.format}.`);
+  return answer({ snapshot, name, stream: snapshot.stream(name), query });
 }

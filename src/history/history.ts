@@ -1,141 +1,110 @@
-/** A history file, as its node sees it. All work on the file happens in a process of its own. */
-import { type ChildProcess, fork } from 'node:child_process';
-import { join } from 'node:path';
+/** A history file, as its node sees it. One process writes the file, and another reads it. */
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { groupBy } from '../core/groups';
 import { monotonicMs } from '../time/clock';
-import { isInFuture } from '../time/slot-clock';
+import { SLOT_MS, isInFuture } from '../time/slot-clock';
+import { offlineAfterMs } from '../time/timeouts';
 import { DAY_MS } from '../time/timestamps';
-import type { KeeperListener, Reply, Request } from './protocol';
-import { type HistoryRecord, recordOf, sizeOf } from './records';
+import type { Answer } from './answers';
+import { type PackedEntry, labelOf, packEntry } from './entry';
+import { Intake } from './intake';
+import { type LossReason, Losses } from './losses';
+import type { Query } from './query';
+import { QuestionQueue } from './question-queue';
 import type { HistorySettings } from './settings';
+import { type FileListener, WriteQueue } from './write-queue';
 
-/** In windows: what is sent together, and what may be on its way or wait for a new process before data is dropped. */
-const MAX_SIZE = { batch: 200, onItsWay: 30_000, whileDown: 4000 };
-const MAX_OPEN_QUERIES = 32;
-const RESTART_MS = 60_000;
-/** Node-RED waits 15 s for a node to close. */
-const MAX_CLOSE_MS = 12_000;
+/** Repeats are found only as they are written, so a loss must show for longer than the time between two writes. */
+const LOSS_SHOWN_MS = 70_000;
+
+export type HistoryState = 'not-storing' | 'losing' | 'recording' | 'waiting';
+
+export interface HistoryListener extends FileListener {
+  readonly lost: (text: string, reason: LossReason) => void;
+}
+
+/** The list of streams needs only each one's oldest and newest window, and some entry if it has no window. */
+function outlineOf(entries: readonly PackedEntry[]): PackedEntry[] {
+  return [...groupBy(entries, ({ stream }) => stream).values()].flatMap((all) => {
+    const windows = all.filter(({ noun }) => noun === 'window').sort((a, b) => a.timeMs - b.timeMs);
+    return windows.length ? [windows[0], ...windows.slice(1).slice(-1)] : all[0];
+  });
+}
 
 export class History {
-  /** What is wrong with the file at present. */
-  fault?: string;
-  private child?: ChildProcess;
-  private startedMs = -Infinity;
-  private closing = false;
-  private batch: HistoryRecord[] = [];
-  private batchSize = 0;
-  private readonly sizesOnTheirWay: number[] = [];
-  private readonly queries = new Map<number, { resolve: (answer: unknown) => void; reject: (error: Error) => void }>();
-  private queryCount = 0;
+  private readonly intake = new Intake();
+  private readonly losses: Losses;
+  private readonly writes: WriteQueue;
+  private readonly questions: QuestionQueue;
+  /** By the monotonic clock: when the newest entry was taken, and when the next is overdue. */
+  private takenMs = -Infinity;
+  private overdueMs = -Infinity;
+  private isClosed = false;
 
-  /** `settings.file` must be a whole path. */
+  /** `settings.file` must be a whole path. An answer includes what those of `others` on the same file have not yet written. */
   constructor(
-    private readonly settings: HistorySettings,
-    private readonly listener: KeeperListener,
+    readonly settings: HistorySettings,
+    listener: HistoryListener,
+    private readonly others: Iterable<History> = [],
   ) {
-    this.tick();
+    this.losses = new Losses(listener.lost);
+    this.writes = new WriteQueue(settings, this.losses, listener);
+    this.questions = new QuestionQueue(settings.file);
+  }
+
+  get state(): HistoryState {
+    const [nowMs, lostMs] = [monotonicMs(), this.losses.newestMs];
+    const isTaking = nowMs < this.overdueMs;
+    if (this.writes.fault) return 'not-storing';
+    if (nowMs - lostMs < LOSS_SHOWN_MS || (lostMs > this.takenMs && nowMs - lostMs < 1.1 * SLOT_MS))
+      return isTaking ? 'losing' : 'not-storing';
+    return isTaking ? 'recording' : 'waiting';
   }
 
   /** Takes metrics, flicker, an event or an alarm. Throws if the payload is none of these. */
   store(stream: string, payload: unknown): void {
-    const record = recordOf(stream, payload);
-    if (!record) return;
-    const subject = `The stream ${JSON.stringify(stream)}`;
-    if (isInFuture(record.timeMs))
-      return this.listener.warn(
-        `${subject} has dates in the future, which are not stored. Check its clock and this machine’s.`,
-      );
-    if (record.timeMs < Date.now() - this.settings.keepDays * DAY_MS)
-      return this.listener.warn(
-        `${subject} has dates older than keepDays, which are not stored. Check its clock. For a recording, move its times to now.`,
-      );
-    this.batch.push(record);
-    if ((this.batchSize += sizeOf(record)) >= MAX_SIZE.batch) this.sendBatch();
+    const entry = this.intake.entryOf(stream, payload);
+    if (!entry) return;
+    const label = labelOf(stream, entry);
+    if (isInFuture(entry.timeMs)) this.losses.add('future', [label]);
+    else if (entry.timeMs < Date.now() - this.settings.keepDays * DAY_MS) this.losses.add('old', [label]);
+    else if (this.writes.add(packEntry(stream, entry))) {
+      this.takenMs = monotonicMs();
+      const dueMs = Math.min(offlineAfterMs(label.measuredMs), 1.1 * SLOT_MS);
+      this.overdueMs = Math.max(this.overdueMs, this.takenMs + dueMs);
+    }
+    if (this.isClosed) this.losses.report(0);
   }
 
-  /** Rejects if the query is faulty, or the file cannot be read. */
-  ask(stream: string, query: unknown): Promise<unknown> {
-    return new Promise((resolve, reject) => {
-      if (!this.child) throw new Error(this.fault ?? 'The history is closed.');
-      if (this.queries.size >= MAX_OPEN_QUERIES)
-        throw new Error('The history has too many queries to answer. Try again in a moment.');
-      this.sendBatch();
-      this.send({ kind: 'query', id: ++this.queryCount, stream, query });
-      this.queries.set(this.queryCount, { resolve, reject });
-    });
+  /** Rejects if the query has no answer, or the file cannot be read. When `gone` is aborted, the question is dropped. */
+  async ask<Asked extends Query>(stream: string, query: Asked, gone?: AbortSignal): Promise<Answer<Asked>> {
+    await this.writes.opened;
+    if (this.isClosed) throw new Error('The history was closed.');
+    if (this.writes.fault?.isLasting) throw new Error(this.writes.fault.message);
+    const question = () => ({ stream, query, unsaved: this.unsavedFor(stream, query) });
+    return (await this.questions.ask(question, gone)) as Answer<Asked>;
   }
 
   /** Call it about once a second. */
   tick(): void {
-    if (!this.child && !this.closing && monotonicMs() - this.startedMs > RESTART_MS) this.start();
-    this.sendBatch();
+    this.writes.tick();
+    this.losses.report();
   }
 
-  /** Resolves when everything is written. */
+  /** Resolves when everything is written, or its loss is told. */
   async close(): Promise<void> {
-    if (!this.child && !this.closing && this.batch.length) this.start();
-    const { child } = this;
-    this.closing = true;
-    if (!child) return;
-    this.sendBatch();
-    this.send('close');
-    const timer = setTimeout(() => child.kill('SIGKILL'), MAX_CLOSE_MS);
-    await new Promise((resolve) => child.once('close', resolve).once('error', resolve));
-    clearTimeout(timer);
+    // Messages that were already on their way arrive in this turn.
+    await nextTurn();
+    this.isClosed = true;
+    this.questions.close();
+    await this.writes.close();
+    this.losses.report(0);
   }
 
-  private start(): void {
-    this.startedMs = monotonicMs();
-    const child = fork(join(__dirname, 'keeper-main.js'), [JSON.stringify(this.settings)], {
-      execArgv: [],
-      serialization: 'advanced',
-      stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
-    });
-    const ended = (reason: unknown): void => {
-      if (this.child !== child) return;
-      this.child = undefined;
-      this.sizesOnTheirWay.length = 0;
-      const message = this.closing
-        ? 'The history was closed.'
-        : `The history’s process has stopped (${String(reason)}). It starts again within a minute.`;
-      for (const { reject } of this.queries.values()) reject(new Error(message));
-      this.queries.clear();
-      if (!this.closing) this.hear({ kind: 'fault', message });
-    };
-    this.child = child
-      .on('message', (reply: Reply) => this.hear(reply))
-      .on('error', ended)
-      .on('exit', (code, signal) => ended(signal ?? `code ${code}`));
-    this.hear({ kind: 'fault' });
-  }
-
-  private hear(reply: Reply): void {
-    if (reply.kind === 'taken') this.sizesOnTheirWay.shift();
-    else if (reply.kind === 'warning') this.listener.warn(reply.message);
-    else if (reply.kind === 'fault') this.listener.fault((this.fault = reply.message));
-    else {
-      const query = this.queries.get(reply.id);
-      this.queries.delete(reply.id);
-      if (reply.error === undefined) query?.resolve(reply.answer);
-      else query?.reject(new Error(reply.error));
-    }
-  }
-
-  private send(request: Request | 'close'): void {
-    // If the process is gone, its exit tells so.
-    this.child?.send(request, () => undefined);
-  }
-
-  private sendBatch(): void {
-    const { batch, batchSize, sizesOnTheirWay } = this;
-    // While the process is down, the batch waits for the next one.
-    if (!batch.length || (!this.child && batchSize < MAX_SIZE.whileDown)) return;
-    [this.batch, this.batchSize] = [[], 0];
-    if (!this.child) return;
-    if (sizesOnTheirWay.reduce((total, size) => total + size, 0) > MAX_SIZE.onItsWay)
-      return this.listener.warn(
-        'The history cannot keep up, so some data is not stored. Use a longer interval in the metrics node, or a faster disk.',
-      );
-    this.send({ kind: 'records', records: batch });
-    sizesOnTheirWay.push(batchSize);
+  private unsavedFor(stream: string, { kind }: Query): PackedEntry[] {
+    const entries = [...new Set([this, ...this.others])]
+      .filter(({ settings }) => settings.file === this.settings.file)
+      .flatMap(({ writes }) => writes.unsaved);
+    return kind === 'streams' ? outlineOf(entries) : entries.filter((entry) => entry.stream === stream);
   }
 }

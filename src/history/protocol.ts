@@ -1,18 +1,33 @@
-/** The messages between a history node and the process that owns its file. */
-import type { HistoryRecord } from './records';
+/** The messages between a history and its two processes. */
+import type { EntryLabel, PackedEntry } from './entry';
+import type { Query } from './query';
 
-export type Request =
-  | { readonly kind: 'records'; readonly records: readonly HistoryRecord[] }
-  | { readonly kind: 'query'; readonly id: number; readonly stream: string; readonly query: unknown };
+export type WriterRequest = readonly PackedEntry[] | 'close';
 
-export type Reply =
-  | { readonly kind: 'taken' }
-  | { readonly kind: 'answer'; readonly id: number; readonly answer?: unknown; readonly error?: string }
-  | { readonly kind: 'fault'; readonly message?: string }
-  | { readonly kind: 'warning'; readonly message: string };
-
-export interface KeeperListener {
-  /** Called once for a fault of the file, and with nothing when it is over. */
-  readonly fault: (message: string | undefined) => void;
-  readonly warn: (message: string) => void;
+export interface FileFault {
+  readonly message: string;
+  /** Nothing more will be tried. */
+  readonly isLasting: boolean;
 }
+
+/** Comes after each attempt to write. */
+export type WriterReply =
+  | { readonly kind: 'fault'; readonly fault: FileFault }
+  | {
+      readonly kind: 'written';
+      /** How many of the oldest waiting entries are done with, including those in the two lists. */
+      readonly count: number;
+      readonly repeats: readonly EntryLabel[];
+      readonly refused: readonly EntryLabel[];
+      readonly isFull: boolean;
+    };
+
+export interface Question {
+  readonly stream: string;
+  readonly query: Query;
+  /** What may not be in the file yet. */
+  readonly unsaved: readonly PackedEntry[];
+}
+
+/** The answer's type follows from the question: see `Answer`. */
+export type ReaderReply = { readonly answer: unknown } | { readonly error: string };

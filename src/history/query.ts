@@ -85,3 +85,5 @@ export function readQuery(query: unknown): Query {
     throw new Error(`The query cannot be used. ${messageOf(cause)}`, { cause });
   }
 }
+
+export const STREAMS_QUERY = { ...readQuery({ kind: 'streams' }), kind: 'streams', format: 'json' } as const;

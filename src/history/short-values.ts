@@ -8,10 +8,20 @@ export const VERY_SHORT_MS = 3000;
 const FREQUENCY = indexOf(STREAM_QUANTITIES, 'frequency');
 const MAX_JUDGED_ORDER = 50;
 
-export type ShortValue =
-  | { readonly kind: 'frequency'; readonly timeMs: number; readonly hertz: number }
+export interface FrequencyValue {
+  readonly kind: 'frequency';
+  readonly timeMs: number;
+  readonly hertz: number;
+}
+
+export interface VeryShortValue {
+  readonly kind: 'very-short';
+  readonly timeMs: number;
   /** Each phase's distortion, and then its orders from 2: for a voltage in %, and for a current in its unit. */
-  | { readonly kind: 'very-short'; readonly timeMs: number; readonly levels: ReadonlyMap<string, readonly number[]> };
+  readonly levels: ReadonlyMap<string, readonly number[]>;
+}
+
+export type ShortValue = FrequencyValue | VeryShortValue;
 
 /** Groups windows by the tick of the clock that they lie in. */
 class Ticks {

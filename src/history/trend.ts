@@ -1,6 +1,6 @@
 /** One quantity, or one channel's spectrum, over time. */
 import { listOf, quote } from '../core/text';
-import { significant, sum } from '../dsp/numbers';
+import { significant } from '../dsp/numbers';
 import { ENERGY_REGISTERS } from '../quality/metrics/energy';
 import { SLOT_MS } from '../time/slot-clock';
 import { MINUTE_MS } from '../time/timestamps';
@@ -16,8 +16,9 @@ import {
 import type { Query } from './query';
 import type { ChannelSpan, Range, Span } from './span';
 import { joinSpans } from './span-totals';
-import type { Slot, Wanted } from './store/slots';
-import { type StoredStream, byStep } from './store/stream';
+import { byStep, isCoveredBy } from './store/changes';
+import { type Slot, WITHOUT_CHANNELS, type Wanted } from './store/slots';
+import type { StreamSnapshot } from './store/snapshot';
 
 const FLICKER_QUANTITIES = ['pst', 'plt', 'pinstMax'] as const;
 
@@ -42,14 +43,14 @@ function bucketMsOf({ fromMs, toMs, points }: Query): number {
 }
 
 /** The period's slots. Where the query is fine enough, a slot gives way to its minutes if they hold all of it. */
-function* slotsFor({ slots, minutes }: StoredStream, query: Query, wanted: Wanted): Generator<Slot> {
+function* slotsFor(stream: StreamSnapshot, query: Query, wanted: Wanted): Generator<Slot> {
   const { fromMs, toMs } = query;
   const firstMs = SLOT_MS * Math.floor(fromMs / SLOT_MS);
-  const fine = bucketMsOf(query) < SLOT_MS ? [...minutes.between(firstMs, toMs + SLOT_MS, wanted)] : [];
+  const fine = bucketMsOf(query) < SLOT_MS ? [...stream.slots(firstMs, toMs + SLOT_MS, wanted, 'minutes')] : [];
   const bySlot = byStep(fine, SLOT_MS, ({ startMs }) => startMs);
-  for (const slot of slots.between(firstMs, toMs, wanted)) {
+  for (const slot of stream.slots(firstMs, toMs, wanted)) {
     const own = bySlot.get(slot.startMs) ?? [];
-    if (sum(own.map(({ measuredMs }) => measuredMs)) < slot.measuredMs - 1) yield slot;
+    if (!isCoveredBy(slot, own)) yield slot;
     else yield* own.filter(({ startMs }) => startMs > fromMs - MINUTE_MS && startMs < toMs);
   }
 }
@@ -69,12 +70,12 @@ function* buckets<Item>(items: Iterable<Item>, query: Query, timeOf: (item: Item
 }
 
 /** The channel that a query means: the named one, or else the first. Throws if the period has only others. */
-function channelOf({ slots }: StoredStream, { channel, fromMs, toMs }: Query): string {
-  const [first] = slots.between(fromMs - SLOT_MS + 1, toMs, { spectra: [] });
+function channelOf(stream: StreamSnapshot, { channel, fromMs, toMs }: Query): string {
+  const [first] = stream.slots(fromMs - SLOT_MS + 1, toMs, { spectra: [] });
   const names = (first as Slot | undefined)?.channels.map(({ name }) => name) ?? [];
   if (channel === undefined) return names.at(0) ?? '';
   if (!names.length || names.includes(channel)) return channel;
-  for (const { channels } of slots.between(fromMs, toMs, { channel, spectra: [] })) if (channels.length) return channel;
+  for (const { channels } of stream.slots(fromMs, toMs, { channel, spectra: [] })) if (channels.length) return channel;
   throw new Error(`The stream has no channel ${quote(channel)} in this period. It has ${listOf(names)}.`);
 }
 
@@ -84,7 +85,7 @@ const liveChannelOf = ({ channels }: Span): ChannelSpan | undefined =>
 
 /** Where a quantity lies in a slot. */
 function locate(
-  stream: StoredStream,
+  stream: StreamSnapshot,
   query: Query,
 ): { wanted: Wanted; rule: Rule; rangeOf: (slot: Slot) => Range | undefined; index: number } {
   const { quantity, channel } = query;
@@ -102,7 +103,7 @@ function locate(
   const [ofStream, ofChannel] = [indexOf(STREAM_QUANTITIES, quantity), indexOf(CHANNEL_QUANTITIES, quantity)];
   if (ofStream >= 0 && (ofChannel < 0 || channel === undefined))
     return {
-      wanted: { channel: null, spectra: [] },
+      wanted: WITHOUT_CHANNELS,
       rule: STREAM_QUANTITIES[ofStream],
       rangeOf: ({ values }) => values,
       index: ofStream,
@@ -133,10 +134,10 @@ const single = (time: number, duration: number, value: number, flagged: boolean)
 });
 
 /** The samples of a quantity, and the power in which they are averaged. 0 sums them. */
-function samplesOf(stream: StoredStream, query: Query): { samples: Sample[]; power: number } {
+function samplesOf(stream: StreamSnapshot, query: Query): { samples: Sample[]; power: number } {
   const flicker = FLICKER_QUANTITIES.find((name) => name === query.quantity);
   if (flicker) {
-    const rows = stream.news.flicker(query.fromMs, query.toMs);
+    const rows = stream.flicker(query.fromMs, query.toMs);
     const channel = query.channel ?? rows.at(0)?.channel;
     return {
       samples: rows
@@ -147,7 +148,7 @@ function samplesOf(stream: StoredStream, query: Query): { samples: Sample[]; pow
   }
   const register = ENERGY_REGISTERS.findIndex((name) => name === query.quantity);
   if (register >= 0) {
-    const slots = slotsFor(stream, query, { channel: null, spectra: [] });
+    const slots = slotsFor(stream, query, WITHOUT_CHANNELS);
     return {
       samples: Array.from(slots, ({ startMs, stepMs, energy, flaggedMs }) =>
         single(startMs, stepMs, energy?.[register] ?? NaN, flaggedMs > 0),
@@ -174,7 +175,7 @@ function samplesOf(stream: StoredStream, query: Query): { samples: Sample[]; pow
 }
 
 /** Times with no data give no points. Throws for an unknown quantity or channel. */
-export function trendOf(stream: StoredStream, query: Query): TrendPoint[] {
+export function trendOf(stream: StreamSnapshot, query: Query): TrendPoint[] {
   const { samples, power } = samplesOf(stream, query);
   return Array.from(
     buckets(
@@ -213,7 +214,7 @@ export interface SpectrumPoint {
   harmonics: (number | null)[];
 }
 
-export function spectraOf(stream: StoredStream, query: Query): SpectrumPoint[] {
+export function spectraOf(stream: StreamSnapshot, query: Query): SpectrumPoint[] {
   const slots = slotsFor(stream, query, { channel: channelOf(stream, query), spectra: ['harmonics'] });
   return Array.from(
     buckets(slots, query, ({ startMs }) => startMs),

@@ -3,9 +3,8 @@ import { Analyser } from '../analysis/analyser';
 import { TAU } from '../dsp/complex';
 import { Emulator } from '../emulator/emulator';
 import type { GridChange } from '../emulator/scenario';
-import type { StreamSummary } from '../history/answers';
 import { History } from '../history/history';
-import { WEEK_MS } from '../history/query';
+import { STREAMS_QUERY, WEEK_MS } from '../history/query';
 import type { HistorySettings } from '../history/settings';
 import type { VoltageEvent } from '../quality/event';
 import { EventDetector } from '../quality/events/detector';
@@ -108,16 +107,12 @@ function extremesWith(
 
 /** Brings the emulated week in a history file up to now. Rejects if the file cannot be used. */
 export async function seedEmulatedWeek(settings: HistorySettings): Promise<void> {
-  const history = new History(settings, { fault: () => undefined, warn: () => undefined });
+  const history = new History(settings, { fault() {}, full() {}, lost() {} });
   try {
-    const known = ((await history.ask('', { kind: 'streams' })) as StreamSummary[]).find(
-      ({ name }) => name === EMULATED_WEEK,
-    );
+    const known = (await history.ask('', STREAMS_QUERY)).find(({ name }) => name === EMULATED_WEEK);
     const toMs = SLOT_MS * Math.floor(Date.now() / SLOT_MS);
     const fromMs = Math.max(toMs - WEEK_MS - DAY_MS / 2, known?.to ?? 0);
     if (fromMs < toMs) for (const payload of emulatedPayloads(fromMs, toMs)) history.store(EMULATED_WEEK, payload);
-    // An answer shows that all is taken in. Closing alone would not wait that long on a slow machine.
-    await history.ask('', { kind: 'streams' });
   } finally {
     await history.close();
   }

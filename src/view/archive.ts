@@ -1,16 +1,49 @@
 /** Passes a page's questions to the history nodes, within bounds. */
-import type { ServerResponse } from 'node:http';
-import { messageOf } from '../core/text';
+import { groupBy } from '../core/groups';
+import { messageOf, own } from '../core/text';
 import type { StreamSummary } from '../history/answers';
 import type { History } from '../history/history';
-import { readQuery } from '../history/query';
-import type { Report } from '../history/survey/report';
+import { type Query, STREAMS_QUERY, readQuery } from '../history/query';
 import { DAY_MS } from '../time/timestamps';
-import { Refusal, respondFile, respondJson } from './http';
+import { type Exchange, Refusal, respondFile, respondJson } from './http';
 
 const MAX_OPEN_QUERIES = 16;
-const MAX_ROWS = { shown: 2000, saved: 100_000 };
+const MAX_ROWS = { shown: 2000, csv: 100_000 };
 const MAX_PERIOD_DAYS = 401;
+/** Excel reads a CSV file as UTF-8 only if it begins with this. */
+const BYTE_ORDER_MARK = '\uFEFF';
+
+interface Download {
+  readonly type: string;
+  readonly body: (history: History, stream: string, query: Query, gone: AbortSignal) => Promise<string>;
+}
+
+const comtrade = (part: 'cfg' | 'dat'): Download => ({
+  type: 'text/plain',
+  body: async (history, stream, query, gone) =>
+    (await history.ask(stream, { ...query, format: 'comtrade' }, gone))[part],
+});
+
+/** By the parameter `save`, which is also the file's extension. */
+const DOWNLOADS: Record<string, Download> = {
+  csv: {
+    type: 'text/csv',
+    body: async (history, stream, query, gone) =>
+      BYTE_ORDER_MARK + (await history.ask(stream, { ...query, format: 'csv' }, gone)),
+  },
+  cfg: comtrade('cfg'),
+  dat: comtrade('dat'),
+  html: {
+    type: 'text/html',
+    body: async (history, stream, query, gone) =>
+      (await history.ask(stream, { ...query, kind: 'report', format: 'json' }, gone)).html,
+  },
+};
+
+interface Listed {
+  readonly summary: StreamSummary;
+  readonly history: History;
+}
 
 export class Archive {
   private open = 0;
@@ -21,32 +54,13 @@ export class Archive {
     return this.histories.size > 0;
   }
 
-  /** The parameters are those of a query, with `stream`, and `save` for a download: "csv", "cfg", "dat" or "html". */
-  async answer(parameters: URLSearchParams, response: ServerResponse): Promise<void> {
+  /** The parameters are those of a query, with `stream`, and `save` for a download. */
+  async answer(exchange: Exchange): Promise<void> {
     if (!this.exists) throw new Refusal(404, 'There is no history node in the flows.');
     if (this.open >= MAX_OPEN_QUERIES) throw new Refusal(503, 'The history is busy. Try again in a moment.');
-    const { stream = '', save, ...given } = Object.fromEntries(parameters) as Record<string, string | undefined>;
-    const format = save === 'cfg' || save === 'dat' ? 'comtrade' : save === 'csv' ? 'csv' : 'json';
-    const query = { ...given, format, waveforms: false };
     this.open++;
     try {
-      const { kind, points, limit, fromMs, toMs, timeMs, channel = '', quantity } = readQuery(query);
-      if (Math.max(points, limit) > MAX_ROWS[save ? 'saved' : 'shown'] || toMs - fromMs > MAX_PERIOD_DAYS * DAY_MS)
-        throw new Error(`That is too much for one request. The longest period is ${MAX_PERIOD_DAYS} days.`);
-      if (kind === 'streams')
-        return respondJson(
-          response,
-          (await this.streams()).map(({ summary }) => summary),
-        );
-      const answer = await (await this.historyOf(stream)).ask(stream, query);
-      const date = `${new Date(timeMs ?? fromMs).toISOString().slice(0, 19)}Z`;
-      const name = [stream, ...(kind === 'trend' ? [channel, quantity] : [kind]), date];
-      if (save === 'csv') respondFile(response, 'text/csv', answer as string, name, save);
-      else if (save === 'cfg' || save === 'dat')
-        respondFile(response, 'text/plain', (answer as Record<string, string>)[save], name, save);
-      else if (save === 'html' && kind === 'report')
-        respondFile(response, 'text/html', (answer as Report).html, name, save);
-      else respondJson(response, answer);
+      await this.respond(exchange);
     } catch (error) {
       throw new Refusal(400, messageOf(error));
     } finally {
@@ -54,22 +68,46 @@ export class Archive {
     }
   }
 
-  /** Of the histories that can be read. Rejects if none can. */
-  private async streams(): Promise<{ summary: StreamSummary; history: History }[]> {
-    const lists = [...this.histories].map(async (history) =>
-      ((await history.ask('', { kind: 'streams' })) as StreamSummary[]).map((summary) => ({ summary, history })),
-    );
-    const results = await Promise.allSettled(lists);
-    return results.some(({ status }) => status === 'fulfilled')
-      ? results.flatMap((result) => (result.status === 'fulfilled' ? result.value : []))
-      : lists[0];
+  private async respond({ parameters, response, gone }: Exchange): Promise<void> {
+    const { stream = '', save = '', ...given } = Object.fromEntries(parameters) as Record<string, string | undefined>;
+    const query = readQuery({ ...given, format: 'json', waveforms: false });
+    const { kind, points, limit, fromMs, toMs, timeMs, channel = '', quantity } = query;
+    if (
+      Math.max(points, limit) > MAX_ROWS[save === 'csv' ? 'csv' : 'shown'] ||
+      toMs - fromMs > MAX_PERIOD_DAYS * DAY_MS
+    )
+      throw new Error(
+        `That is too much for one request. The limits are ${MAX_PERIOD_DAYS} days, and ${MAX_ROWS.shown} rows or ${MAX_ROWS.csv} as CSV.`,
+      );
+    if (kind === 'streams')
+      return respondJson(
+        response,
+        (await this.streams(gone)).map(({ summary }) => summary),
+      );
+    const history = await this.historyOf(stream, gone);
+    const download = save === 'html' && kind !== 'report' ? undefined : own(DOWNLOADS, save);
+    if (!download) return respondJson(response, await history.ask(stream, query, gone));
+    const date = `${new Date(timeMs ?? fromMs).toISOString().slice(0, 19)}Z`;
+    const name = [stream, ...(kind === 'trend' ? [channel, quantity] : [kind]), date];
+    respondFile(response, download.type, await download.body(history, stream, query, gone), name, save);
   }
 
-  private async historyOf(stream: string): Promise<History> {
-    const [first] = this.histories;
-    return (
-      (this.histories.size > 1 && (await this.streams()).find(({ summary }) => summary.name === stream)?.history) ||
-      first
+  /** Each stream once, from the history that has its newest metrics. Rejects if no history can be read. */
+  private async streams(gone: AbortSignal): Promise<Listed[]> {
+    const lists = [...this.histories].map(async (history) =>
+      (await history.ask('', STREAMS_QUERY, gone)).map((summary) => ({ summary, history })),
     );
+    const results = await Promise.allSettled(lists);
+    if (results.every(({ status }) => status === 'rejected')) return lists[0];
+    const listed = results.flatMap((result) => (result.status === 'fulfilled' ? result.value : []));
+    return Array.from(groupBy(listed, ({ summary }) => summary.name).values(), (copies) =>
+      copies.reduce((a, b) => ((b.summary.to ?? -Infinity) > (a.summary.to ?? -Infinity) ? b : a)),
+    );
+  }
+
+  private async historyOf(stream: string, gone: AbortSignal): Promise<History> {
+    const [first] = this.histories;
+    if (this.histories.size === 1) return first;
+    return (await this.streams(gone)).find(({ summary }) => summary.name === stream)?.history ?? first;
   }
 }

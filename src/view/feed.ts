@@ -1,4 +1,4 @@
-/** Sends snapshots to the open pages, as server-sent events. Those pass Node-RED's authentication, which a WebSocket does not. */
+/** Gives snapshots to viewers: when they ask, or as server-sent events. Both pass Node-RED's authentication, which a WebSocket does not. */
 import type { ServerResponse } from 'node:http';
 import { significant } from '../dsp/numbers';
 import { monotonicMs } from '../time/clock';
@@ -9,6 +9,11 @@ import type { Snapshot } from './snapshot';
 const MAX_VIEWERS = 100;
 /** A viewer whose connection has been full for this many snapshots is dropped. Its page then connects again. */
 const MAX_SKIPPED = 10;
+/** A viewer who asks counts for this long. */
+const POLLER_KEPT_MS = 2000;
+const MAX_ID_CHARACTERS = 40;
+/** Those who ask within this time share one snapshot, so that no pace of asking makes more work. */
+const SHARED_MS = 200;
 
 interface Viewer {
   readonly response: ServerResponse;
@@ -23,6 +28,9 @@ const shortened = (_key: string, value: unknown): unknown =>
 
 export class Feed {
   private readonly viewers = new Set<Viewer>();
+  /** When each viewer last asked, by the id that it gave. */
+  private readonly pollers = new Map<string, number>();
+  private polled?: { madeMs: number; textOf: (stream: string | undefined) => string };
 
   constructor(
     private readonly board: Board,
@@ -30,11 +38,21 @@ export class Feed {
   ) {}
 
   get size(): number {
-    return this.viewers.size;
+    return this.viewers.size + this.pollers.size;
+  }
+
+  /** A snapshot as JSON. */
+  poll(viewer: string, stream: string | undefined): string {
+    const [id, nowMs] = [viewer.slice(0, MAX_ID_CHARACTERS), monotonicMs()];
+    if (!this.pollers.has(id)) this.checkRoom();
+    this.pollers.set(id, nowMs);
+    if (!this.polled || nowMs - this.polled.madeMs > SHARED_MS)
+      this.polled = { madeMs: nowMs, textOf: this.snapshots() };
+    return this.polled.textOf(stream);
   }
 
   add(response: ServerResponse, stream: string | undefined): void {
-    if (this.viewers.size >= MAX_VIEWERS) throw new Refusal(503, `This page already has ${MAX_VIEWERS} viewers.`);
+    this.checkRoom();
     const viewer = { response, stream, skipped: 0 };
     this.viewers.add(viewer);
     response.on('close', () => this.viewers.delete(viewer));
@@ -49,6 +67,7 @@ export class Feed {
 
   /** With no viewer it does nothing. */
   tick(): void {
+    for (const [id, askedMs] of this.pollers) if (monotonicMs() - askedMs > POLLER_KEPT_MS) this.pollers.delete(id);
     if (this.viewers.size) this.send([...this.viewers]);
   }
 
@@ -56,21 +75,34 @@ export class Feed {
     for (const { response } of this.viewers) response.destroy();
   }
 
-  private send(viewers: readonly Viewer[]): void {
+  private checkRoom(): void {
+    if (this.size >= MAX_VIEWERS) throw new Refusal(503, `This page already has ${MAX_VIEWERS} viewers.`);
+  }
+
+  /** The present snapshot with any stream's details, each made once. */
+  private snapshots(): (stream: string | undefined) => string {
     const nowMs = monotonicMs();
     const shared = { meters: this.board.meters(nowMs), ...this.extras() };
     const texts = new Map<string | undefined, string>();
-    for (const viewer of viewers) {
-      const { response, stream } = viewer;
-      viewer.skipped = response.writableNeedDrain ? viewer.skipped + 1 : 0;
-      if (viewer.skipped > MAX_SKIPPED) response.destroy();
-      if (viewer.skipped) continue;
+    return (wanted) => {
+      const stream = shared.meters.find(({ name }) => name === wanted)?.name;
       const snapshot = (): Snapshot => ({
         ...shared,
         detail: stream === undefined ? undefined : this.board.detail(stream, nowMs),
       });
-      if (!texts.has(stream)) texts.set(stream, `data: ${JSON.stringify(snapshot(), shortened)}\n\n`);
-      response.write(texts.get(stream));
+      const text = texts.get(stream) ?? JSON.stringify(snapshot(), shortened);
+      texts.set(stream, text);
+      return text;
+    };
+  }
+
+  private send(viewers: readonly Viewer[]): void {
+    const textOf = this.snapshots();
+    for (const viewer of viewers) {
+      const { response, stream } = viewer;
+      viewer.skipped = response.writableNeedDrain ? viewer.skipped + 1 : 0;
+      if (viewer.skipped > MAX_SKIPPED) response.destroy();
+      if (!viewer.skipped) response.write(`data: ${textOf(stream)}\n\n`);
     }
   }
 }

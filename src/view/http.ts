@@ -1,5 +1,6 @@
 /** What every answer of the view has in common. */
-import type { ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { messageOf } from '../core/text';
 
 /** An error that a viewer should read, with its HTTP status. */
 export class Refusal extends Error {
@@ -52,4 +53,40 @@ export function respondFile(
     .replace(/[^\w-]+/g, '-')
     .slice(0, 120);
   respond(response, type, body, { 'Content-Disposition': `attachment; filename="${stem}.${extension}"` });
+}
+
+export interface Exchange {
+  readonly request: IncomingMessage;
+  readonly response: ServerResponse;
+  readonly parameters: URLSearchParams;
+  /** Aborted when the connection closes. */
+  readonly gone: AbortSignal;
+}
+
+export interface Route {
+  readonly method: 'get' | 'post';
+  readonly path: string;
+  readonly handle: (request: IncomingMessage, response: ServerResponse) => void;
+}
+
+/** What `serve` throws becomes the answer `{ error }`. */
+export function routeOf(
+  method: Route['method'],
+  path: string,
+  serve: (exchange: Exchange) => void | Promise<void>,
+): Route {
+  async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    // The asker may have left while a middleware held the request. No `close` would then come.
+    if (response.closed) return;
+    const gone = new AbortController();
+    response.on('close', () => gone.abort());
+    const parameters = new URLSearchParams(/\?(.*)/s.exec(request.url ?? '')?.[1]);
+    try {
+      await serve({ request, response, parameters, gone: gone.signal });
+    } catch (error) {
+      if (response.headersSent) response.destroy();
+      else respondJson(response, { error: messageOf(error) }, error instanceof Refusal ? error.status : 500);
+    }
+  }
+  return { method, path, handle: (request, response) => void handle(request, response) };
 }

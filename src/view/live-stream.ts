@@ -4,7 +4,6 @@ import { byName, describe, isRecord } from '../core/text';
 import { checkEstimate, checkWaveform, kindOf } from '../core/validate';
 import { significant } from '../dsp/numbers';
 import { Scope } from '../publish/sinks/scope';
-import type { VoltageEvent } from '../quality/event';
 import type { Flicker } from '../quality/flicker/flicker';
 import type { Alarm } from '../quality/limits/alarm';
 import type { LimitReport } from '../quality/limits/monitor';
@@ -12,10 +11,11 @@ import { type Metrics, checkMetrics } from '../quality/metrics/metrics';
 import { type News, newsOf } from '../quality/news';
 import { silentAfterMs } from '../time/timeouts';
 import { Lag } from './lag';
+import { RecentEvents } from './recent-events';
 import type { BankSpectrum, MeterDetail, MeterSummary } from './snapshot';
 import { summaryOf } from './summary';
 
-const MAX_KEPT = { events: 30, tables: 8, channels: 16 };
+const MAX_KEPT = { tables: 8, channels: 16 };
 
 /** A value with the monotonic time at which it came, which is live until three more are overdue. */
 class Latest<Value> {
@@ -33,12 +33,6 @@ class Latest<Value> {
     return nowMs - this.atMs <= silentAfterMs(this.intervalMs) ? this.value : undefined;
   }
 }
-
-/** The notices of an event are those of its type and order. An interruption also ends the dip around it. */
-const isNoticeOf = (notice: VoltageEvent, { type, order }: VoltageEvent): boolean =>
-  notice.duration === null &&
-  notice.order === order &&
-  (notice.type === type || (type === 'interruption' && notice.type === 'dip'));
 
 function spectrumOf({ orders, frames }: Estimate): BankSpectrum | undefined {
   const frame = frames.at(-1);
@@ -65,7 +59,7 @@ export class LiveStream {
   private readonly limits = new Map<string, Latest<LimitReport['limits']>>();
   private readonly flicker = { ended: new Latest<Flicker>(), open: new Latest<Flicker>() };
   private alarm?: Alarm;
-  private events: VoltageEvent[] = [];
+  private readonly events = new RecentEvents();
 
   constructor(
     readonly name: string,
@@ -107,7 +101,7 @@ export class LiveStream {
       metrics,
       limits,
       alarm: this.alarm,
-      events: this.events,
+      events: this.events.list,
     });
   }
 
@@ -120,7 +114,7 @@ export class LiveStream {
       spectrum: scope && this.estimate && spectrumOf(this.estimate),
       limits: this.limitsAt(nowMs),
       flicker: { ended: this.flicker.ended.at(nowMs), open: this.flicker.open.at(nowMs) },
-      events: this.events,
+      events: this.events.list,
     };
   }
 
@@ -147,6 +141,7 @@ export class LiveStream {
     if (!current || payload.duration <= Math.max(1000, 2 * current.duration) || current.first) {
       this.metrics.set(payload, nowMs, payload.duration);
       this.lag.add(payload, nowMs);
+      this.events.follow(payload);
     }
   }
 
@@ -155,10 +150,7 @@ export class LiveStream {
     else if (news.kind === 'flicker') {
       const { provisional, duration } = news.flicker;
       this.flicker[provisional ? 'open' : 'ended'].set(news.flicker, nowMs, provisional ? 0 : duration);
-    } else {
-      const { waveform: _samples, ...event } = news.event;
-      this.events = [...this.events.filter((own) => !isNoticeOf(own, event)), event].slice(-MAX_KEPT.events);
-    }
+    } else this.events.add(news.event);
   }
 }
 

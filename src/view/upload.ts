@@ -1,7 +1,6 @@
 /** Analyses a recording that a viewer sends. `msogi-analyse` does it in a process of its own, so the live meters never wait. */
 import { execFile } from 'node:child_process';
 import { type FileHandle, mkdtemp, open, readFile, rm } from 'node:fs/promises';
-import type { IncomingMessage } from 'node:http';
 import { constants, setPriority, tmpdir } from 'node:os';
 import { join, sep } from 'node:path';
 import { promisify } from 'node:util';
@@ -12,7 +11,7 @@ import type { Summary } from '../report/recording/analysis';
 import { ANALYSIS_FIELDS } from '../report/recording/settings';
 import { MINUTE_MS } from '../time/timestamps';
 import { MAX_UPLOAD_BYTES, TOO_LARGE, adviceInFields } from './file-fields';
-import { Refusal } from './http';
+import { type Exchange, Refusal } from './http';
 
 const MAX_MS = 300_000;
 /** An upload that pauses for longer than this is given up, so that it does not keep others out. */
@@ -39,12 +38,12 @@ function partsOf(parameters: URLSearchParams): Part[] {
   const isOneRecording = parts.length === 1 || (parts.length === 2 && parts.filter(isConfiguration).length === 1);
   if (!isOneRecording || !parts.every(({ bytes }) => Number.isInteger(bytes) && bytes >= 0))
     throw new Refusal(400, 'Choose one recording, or a .cfg file with its .dat file.');
-  if (sum(sizes) > MAX_UPLOAD_BYTES) throw new Refusal(413, TOO_LARGE);
+  if (sum(parts.map(({ bytes }) => bytes)) > MAX_UPLOAD_BYTES) throw new Refusal(413, TOO_LARGE);
   return parts;
 }
 
 /** The body holds the files one after the other. */
-async function save(body: AsyncIterable<Buffer>, parts: readonly Part[], folder: string): Promise<void> {
+async function save(body: AsyncIterable<Buffer> | Buffer[], parts: readonly Part[], folder: string): Promise<void> {
   const files: FileHandle[] = [];
   try {
     for (const { name } of parts) files.push(await open(join(folder, name), 'w'));
@@ -81,7 +80,7 @@ export class Uploads {
   constructor(private readonly command: string) {}
 
   /** One at a time. It stops when `gone` is aborted. */
-  async analyse(request: IncomingMessage, parameters: URLSearchParams, gone: AbortSignal): Promise<Analysed> {
+  async analyse({ request, parameters, gone }: Exchange): Promise<Analysed> {
     // Another site's page cannot send this type without asking first.
     if (request.headers['content-type'] !== 'application/octet-stream')
       throw new Refusal(415, 'Send the file as application/octet-stream.');
@@ -95,7 +94,9 @@ export class Uploads {
     try {
       folder = await mkdtemp(join(tmpdir(), 'msogi-upload-'));
       request.setTimeout(MAX_PAUSE_MS, () => running.abort());
-      await save(request, parts, folder);
+      // A middleware such as `express.raw` has read the body already.
+      const { body } = request as { body?: unknown };
+      await save(Buffer.isBuffer(body) ? [body] : request, parts, folder);
       request.setTimeout(0);
       return await this.run(folder, parts.find(isConfiguration) ?? parts[0], flags, running.signal);
     } finally {

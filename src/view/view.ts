@@ -1,22 +1,20 @@
 /** The instrument's server side: its page, its live feed, and its questions and uploads. It changes nothing in the flow. */
 import { readFile, stat } from 'node:fs/promises';
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import { join } from 'node:path';
-import { messageOf } from '../core/text';
 import type { History } from '../history/history';
 import { Archive } from './archive';
 import { Board } from './board';
 import { Feed } from './feed';
-import { Refusal, respond, respondJson } from './http';
+import { type Exchange, Refusal, type Route, respond, respondJson, routeOf } from './http';
 import type { NodeReport } from './snapshot';
 import { Uploads } from './upload';
 
 /** The build puts these beside this file, in `assets`. */
-const ASSETS = new Map([
-  ['/', ['index.html', 'text/html']],
-  ['/main.js', ['main.js', 'text/javascript']],
-  ['/main.css', ['main.css', 'text/css']],
-]);
+const ASSETS = [
+  { path: '/', name: 'index.html', type: 'text/html' },
+  { path: '/main.js', name: 'main.js', type: 'text/javascript' },
+  { path: '/main.css', name: 'main.css', type: 'text/css' },
+];
 
 export interface Surroundings {
   readonly histories: ReadonlySet<History>;
@@ -25,11 +23,7 @@ export interface Surroundings {
   readonly analyseCommand: string;
 }
 
-async function sendAsset(
-  request: IncomingMessage,
-  response: ServerResponse,
-  [name, type]: readonly string[],
-): Promise<void> {
+async function sendAsset({ request, response }: Exchange, name: string, type: string): Promise<void> {
   const path = join(__dirname, 'assets', name);
   const { size, mtimeMs } = await stat(path);
   const headers = { 'Cache-Control': 'private, no-cache', ETag: `"${size}-${mtimeMs}"` };
@@ -42,6 +36,7 @@ export class View {
   readonly feed: Feed;
   private readonly archive: Archive;
   private readonly uploads: Uploads;
+  private isClosed = false;
 
   constructor({ histories, reports, analyseCommand }: Surroundings) {
     this.archive = new Archive(histories);
@@ -49,28 +44,38 @@ export class View {
     this.feed = new Feed(this.board, () => ({ reports: reports(), hasHistory: this.archive.exists }));
   }
 
-  /** `request.url` counts from the view's path. What is not the view's goes to `next`. It never rejects. */
-  async handle(request: IncomingMessage, response: ServerResponse, next: () => void): Promise<void> {
-    const [path, ...rest] = (request.url ?? '/').split('?');
-    const parameters = new URLSearchParams(rest.join('?'));
-    const [route, asset] = [`${request.method} ${path}`, ASSETS.get(path)];
-    try {
-      if (asset && (request.method === 'GET' || request.method === 'HEAD')) await sendAsset(request, response, asset);
-      else if (route === 'GET /api/live') this.feed.add(response, parameters.get('stream') ?? undefined);
-      else if (route === 'GET /api/history') await this.archive.answer(parameters, response);
-      else if (route === 'POST /api/analyse') {
-        const gone = new AbortController();
-        response.on('close', () => gone.abort());
-        respondJson(response, await this.uploads.analyse(request, parameters, gone.signal));
-      } else next();
-    } catch (error) {
-      if (response.headersSent) response.destroy();
-      else respondJson(response, { error: messageOf(error) }, error instanceof Refusal ? error.status : 500);
-    }
+  /** Their paths count from the view's. */
+  get routes(): Route[] {
+    const { feed, archive, uploads } = this;
+    const streamOf = (parameters: URLSearchParams): string | undefined => parameters.get('stream') ?? undefined;
+    return [
+      ...ASSETS.map(({ path, name, type }) => this.route('get', path, (exchange) => sendAsset(exchange, name, type))),
+      this.route('get', '/api/live', ({ request, response, parameters }) =>
+        request.method === 'HEAD'
+          ? respond(response, 'text/event-stream', '')
+          : feed.add(response, streamOf(parameters)),
+      ),
+      this.route('get', '/api/snapshot', ({ response, parameters }) =>
+        respond(response, 'application/json', feed.poll(parameters.get('viewer') ?? '', streamOf(parameters))),
+      ),
+      this.route('get', '/api/history', (exchange) => archive.answer(exchange)),
+      this.route('post', '/api/analyse', async (exchange) =>
+        respondJson(exchange.response, await uploads.analyse(exchange)),
+      ),
+    ];
   }
 
   close(): void {
+    this.isClosed = true;
     this.feed.close();
     this.uploads.close();
+  }
+
+  /** A user's middleware may hold a request until after the view has closed. */
+  private route(method: Route['method'], path: string, serve: (exchange: Exchange) => void | Promise<void>): Route {
+    return routeOf(method, path, (exchange) => {
+      if (this.isClosed) throw new Refusal(503, 'The flow is being deployed. Try again in a moment.');
+      return serve(exchange);
+    });
   }
 }

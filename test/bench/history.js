@@ -3,9 +3,12 @@ const { existsSync, mkdtempSync, readFileSync, rmSync, statSync } = require('nod
 const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 const { History } = require('../../dist/src/history/history');
-const { Keeper } = require('../../dist/src/history/keeper');
-const { recordOf } = require('../../dist/src/history/records');
-const { flatRange } = require('../../dist/src/history/span');
+const { packEntry } = require('../../dist/src/history/entry');
+const { STREAMS_QUERY, readQuery } = require('../../dist/src/history/query');
+const { ShortValues } = require('../../dist/src/history/short-values');
+const { flatRange, spanOf } = require('../../dist/src/history/span');
+const { Database } = require('../../dist/src/history/store/database');
+const { Writer } = require('../../dist/src/history/writer');
 const { emulatedPayloads } = require('../../dist/src/lab/emulated-week');
 const { median, printTable } = require('./timing');
 
@@ -14,13 +17,13 @@ const [MINUTE, SLOT, HOUR, DAY] = [60_000, 600_000, 3_600_000, 86_400_000];
 const END = Date.UTC(2025, 11, 1, 12);
 const LIVE_MS = 3 * HOUR;
 const COMMIT_MS = 55_000;
-const LISTENER = { fault: (text) => text && console.error(text), warn: console.error };
+const LISTENER = { fault: (text) => text && console.error(text), full() {}, lost: console.error };
 
 const bytesWritten = () =>
   existsSync('/proc/self/io') ? Number(/wchar: (\d+)/.exec(readFileSync('/proc/self/io', 'utf8'))[1]) : NaN;
 
 /** A window whose every number is moved at random, so that none is short or repeats. */
-function restless({ span }, stream, time, duration) {
+function restless(span, shortValues, time, duration) {
   const moved = ({ mean }, share) => flatRange(mean.map((value) => value * Math.exp(share * (Math.random() - 0.5))));
   const channels = span.channels.map((channel) => ({
     ...channel,
@@ -28,12 +31,8 @@ function restless({ span }, stream, time, duration) {
     harmonics: moved(channel.harmonics, 0.5),
   }));
   const times = { startMs: time, untilMs: time + duration, measuredMs: duration };
-  return {
-    stream,
-    timeMs: time,
-    kind: 'window',
-    span: { ...span, ...times, values: moved(span.values, 0.002), channels },
-  };
+  const whole = { ...span, ...times, values: moved(span.values, 0.002), channels };
+  return { kind: 'window', timeMs: time, span: whole, shortValues: shortValues.push(whole) };
 }
 
 /** The window with a neutral current too, which has the spectra of a phase and no power. */
@@ -42,24 +41,29 @@ function withNeutral(metrics) {
 }
 
 /** Fills the minutes of a day, and then records 3 s windows with a write every 55 s. Gives the bytes written a day. */
-function record(keeper, streams, clock, hasNeutral) {
+function record(writer, streams, clock, hasNeutral) {
   const week = [...emulatedPayloads(END - 7 * DAY, END)];
   const windows = week
     .filter((own) => own.power && !own.flagged)
-    .map((own) => recordOf('', hasNeutral ? withNeutral(own) : own));
+    .map((own) => spanOf(hasNeutral ? withNeutral(own) : own));
   const flicker = week.find((own) => own.lamp);
+  const shortValues = new Map(streams.map((stream) => [stream, new ShortValues()]));
+  const add = (stream, entry) => writer.add([packEntry(stream, entry)]);
   function run(fromMs, toMs, duration, commitMs) {
     for (let time = fromMs, dueMs = fromMs + commitMs; time < toMs; time += duration) {
       clock.nowMs = time + duration;
       for (const stream of streams) {
-        keeper.add(restless(windows[Math.floor(time / SLOT) % windows.length], stream, time, duration));
-        if (time % SLOT === 0) keeper.add(recordOf(stream, { ...flicker, time }));
+        add(
+          stream,
+          restless(windows[Math.floor(time / SLOT) % windows.length], shortValues.get(stream), time, duration),
+        );
+        if (time % SLOT === 0) add(stream, { kind: 'flicker', timeMs: time, flicker: { ...flicker, time } });
       }
       if (clock.nowMs < dueMs) continue;
       dueMs += commitMs;
-      keeper.commit();
+      writer.commit();
     }
-    keeper.commit();
+    writer.commit();
     return bytesWritten();
   }
   const startMs = END - LIVE_MS;
@@ -67,8 +71,9 @@ function record(keeper, streams, clock, hasNeutral) {
   const [before, after] = [run(startMs - HOUR, startMs, 3000, SLOT), run(startMs, END, 3000, COMMIT_MS)];
   const dip = week.findLast((own) => own.waveform);
   for (const stream of streams)
-    for (let n = 0; n < 100; n++) keeper.add(recordOf(stream, { ...dip, time: END - (n + 0.5) * 3.65 * DAY }));
-  keeper.commit();
+    for (let n = 0; n < 100; n++)
+      add(stream, { kind: 'event', timeMs: END, event: { ...dip, time: END - (n + 0.5) * 3.65 * DAY } });
+  writer.commit();
   return ((after - before) * DAY) / LIVE_MS;
 }
 
@@ -92,11 +97,11 @@ function fillYear(database) {
 /** The milliseconds of the first answer of a new process, and the median of five other weeks. */
 async function timesOf(settings, query) {
   const history = new History(settings, LISTENER);
-  await history.ask('', { kind: 'streams' });
+  await history.ask('', STREAMS_QUERY);
   const times = [];
   for (let n = 0; n < 6; n++) {
     const startedMs = performance.now();
-    await history.ask('meter 0', { ...query, to: END - 50 * n * DAY });
+    await history.ask('meter 0', readQuery({ ...query, to: END - 50 * n * DAY }));
     times.push(performance.now() - startedMs);
   }
   await history.close();
@@ -107,15 +112,15 @@ async function measure(meters, hasNeutral, file) {
   const settings = { file, keepDays: 1e5, maxSize: 1e5 };
   const [realNow, clock] = [Date.now, { nowMs: END }];
   Date.now = () => clock.nowMs;
-  const keeper = new Keeper(settings, LISTENER);
+  const writer = new Writer(settings, ({ fault }) => LISTENER.fault(fault?.message));
   const daily = record(
-    keeper,
+    writer,
     Array.from({ length: meters }, (_, i) => `meter ${i}`),
     clock,
     hasNeutral,
   );
-  keeper.read(fillYear);
-  keeper.close();
+  fillYear(Database.forWriting(file));
+  writer.close();
   Date.now = realNow;
   return [
     hasNeutral ? `${meters}, with a neutral current` : meters,

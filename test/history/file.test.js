@@ -53,8 +53,7 @@ describe('the history’s file', () => {
       const history = openHistory({ file: fileWith(bytes) })
         .store(windows(2, SLOT))
         .store([]);
-      assert.throws(() => history.trend('rms'), error);
-      history.keeper.close();
+      history.close();
       assert.equal(history.faults.length, 1);
       assert.match(history.faults[0], error);
       assert.ok(readFileSync(history.file).equals(bytes));

@@ -1,6 +1,5 @@
 const assert = require('node:assert/strict');
 const { statSync } = require('node:fs');
-const { History } = require('../../dist/src/history/history');
 const {
   DAY,
   HOUR,
@@ -10,8 +9,8 @@ const {
   atDate,
   eventAt,
   flickerAt,
-  newFile,
   openHistory,
+  startHistory,
   windowAt,
   windows,
 } = require('../support/history');
@@ -36,23 +35,28 @@ describe('the history’s retention', () => {
     assert.deepEqual([timesOf(history), timesOf(history, 'a', 'pst'), events], [LAST_THREE, LAST_THREE, LAST_THREE]);
   });
 
+  it('goes on when only events arrive', () => {
+    const history = recordTenDays();
+    for (let n = 10; n < 15; n++)
+      atDate(START + n * DAY + HOUR, () => history.store([eventAt(START + n * DAY, 'dip', 20, 50)]));
+    const days = history.ask({ kind: 'events', to: START + 20 * DAY }).map(({ time }) => (time - START) / DAY);
+    // The newest event that is a day old shows that the clock is right up to day 14.
+    assert.deepEqual([timesOf(history), days], [[], [11, 12, 13, 14]]);
+  });
+
   it('loses only its oldest day to a host that starts with a date years ahead', () => {
-    const { file, keeper } = recordTenDays();
-    atDate(START + 9.1 * DAY, () => keeper.close());
+    const { file, close } = recordTenDays();
+    atDate(START + 9.1 * DAY, () => close());
     const wrong = START + 5000 * DAY;
     const history = atDate(wrong, () => openHistory({ file, keepDays: 3 }).store(dayAt(wrong)).store([]));
     assert.deepEqual(timesOf(history), LAST_THREE.slice(1));
   });
 
   it('refuses a meter’s dates that are far ahead or too old, and replaces those a little ahead', async () => {
-    const warnings = [];
-    const history = new History(
-      { file: newFile(), keepDays: 3, maxSize: 10 },
-      { fault() {}, warn: (text) => warnings.push(text) },
-    );
+    const history = startHistory({ keepDays: 3 });
     for (const time of [Date.now() + 2 * DAY, 0]) history.store('a', windowAt(time, SLOT));
-    assert.deepEqual(await history.ask('', { kind: 'streams' }).finally(() => history.close()), []);
-    assert.match(warnings.join(), /in the future.*older than keepDays/);
+    assert.deepEqual(await history.query({ kind: 'streams' }).finally(() => history.close()), []);
+    assert.match(history.told.join(), /in the future.*older than keepDays/);
 
     const ahead = atDate(START - 2 * HOUR, () => openHistory().store([windowAt(START, SLOT, { u: { rms: 1 } })]));
     assert.equal(atDate(START + SLOT, () => ahead.store(windows(1, SLOT))).trend('rms')[0].mean, 230);
@@ -60,7 +64,7 @@ describe('the history’s retention', () => {
 
   it('keeps to maxSize by deleting the oldest data of the largest stream', () => {
     const history = openHistory({ maxSize: 0.5 }).store(windows(20, SLOT), 'small').store(windows(1500, SLOT));
-    history.keeper.close();
+    history.close();
     assert.ok(statSync(history.file).size <= 0.51e6, `${statSync(history.file).size} bytes`);
     assert.match(history.warnings.join(), /reached maxSize/);
     const reopened = openHistory({ file: history.file });

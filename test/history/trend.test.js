@@ -14,7 +14,7 @@ describe('the history’s trends', () => {
     // The window from -70 to 130 ms has its middle in the second slot.
     const all = windows(20, 200, (n) => ({ u: { rms: n < 10 ? 100 : n % 2 ? 200 : 240 } }), START + SLOT - 2070);
     const first = openHistory().store(all.slice(0, 12)).add(all.slice(12, 15));
-    first.keeper.close();
+    first.close();
     const [before, after] = openHistory({ file: first.file }).add(all.slice(15)).trend('rms');
     assert.deepEqual(before, { time: START, duration: SLOT, minimum: 100, mean: 100, maximum: 100, flagged: false });
     assert.deepEqual([after.time, after.minimum, after.maximum], [START + SLOT, 200, 240]);

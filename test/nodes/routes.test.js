@@ -4,11 +4,12 @@ const express = require('express');
 const { mount } = require('../../dist/nodes/shared/routes');
 
 const hello = (request, response) => response.send(`hello ${request.url}`);
+const ROUTES = ['/', '/api/live'].map((path) => ({ method: 'get', path, handle: hello }));
 
-describe('a node’s route', () => {
-  let [RED, server, unmount] = [];
+describe('a node’s routes', () => {
+  let [RED, server, unmount, warnings] = [];
   beforeEach(async () => {
-    RED = { httpNode: express(), settings: { httpNodeRoot: '/site/' } };
+    [RED, warnings] = [{ httpNode: express(), settings: { httpNodeRoot: '/site/' } }, []];
     server = express().use('/site', RED.httpNode).listen(0, '127.0.0.1');
     await once(server, 'listening');
   });
@@ -16,30 +17,60 @@ describe('a node’s route', () => {
     unmount?.();
     server.close().closeAllConnections();
   });
-  const get = (path) => fetch(`http://127.0.0.1:${server.address().port}${path}`);
+  const get = (path, headers) => fetch(`http://127.0.0.1:${server.address().port}/site/${path}`, { headers });
+  const statusesOf = (paths, headers) => Promise.all(paths.map(async (path) => (await get(path, headers)).status));
+  function serve(path, settings) {
+    Object.assign(RED.settings, settings);
+    unmount = mount(RED, path, ROUTES, ({ message }) => warnings.push(message));
+  }
 
-  it('lies under httpNodeRoot, and gains the slash that relative links need', async () => {
-    unmount = mount(RED, 'hall/power/', hello);
-    const response = await get('/site/hall/power');
-    assert.deepEqual([new URL(response.url).pathname, await response.text()], ['/site/hall/power/', 'hello /']);
+  it('lie under httpNodeRoot, and gain the slash that relative links need', async () => {
+    serve('hall/power/');
+    const response = await get('hall/power?key=1');
+    assert.deepEqual(
+      [new URL(response.url).pathname, await response.text()],
+      ['/site/hall/power/', 'hello /hall/power/?key=1'],
+    );
   });
 
-  it('passes httpNodeMiddleware, and takes only its own handlers away', async () => {
+  it('pass httpNodeMiddleware, and take only themselves away', async () => {
     const guard = (request, response, next) => (request.query.key ? next() : response.sendStatus(403));
-    RED.settings.httpNodeMiddleware = guard;
-    RED.httpNode.use('/other', guard, hello);
-    unmount = mount(RED, '/a', hello);
-    const statuses = () =>
-      Promise.all(['a/', 'a/?key=1', 'other'].map(async (path) => (await get(`/site/${path}`)).status));
-    assert.deepEqual(await statuses(), [403, 200, 403]);
+    RED.httpNode.get('/a/other', guard, hello);
+    serve('/a', { httpNodeMiddleware: guard });
+    const paths = ['a/', 'a/?key=1', 'a/other', 'a/unknown'];
+    assert.deepEqual(await statusesOf(paths), [403, 200, 403, 404]);
     unmount();
-    assert.deepEqual(await statuses(), [404, 404, 403]);
+    assert.deepEqual(await statusesOf(paths), [404, 404, 403, 404]);
   });
 
-  it('is refused if its path is taken, or httpNodeRoot is false', () => {
-    unmount = mount(RED, '/a', hello);
-    assert.throws(() => mount(RED, 'A/', hello), /Another view node/);
+  it('show a guard the whole path and the cookies, however the path is spelled', async () => {
+    const guard = ({ path, cookies }, response, next) =>
+      path === '/a/api/live' && cookies.user !== 'Jörg' ? response.sendStatus(401) : next();
+    serve('/a', { httpNodeMiddleware: [(_request, _response, next) => next(), guard] });
+    const paths = ['a/api/live', 'A/api/live', 'a/API/live', 'a/api/live/'];
+    assert.deepEqual(await statusesOf(paths), [401, 401, 401, 401]);
+    assert.deepEqual(await statusesOf(paths, { cookie: 'user=J%C3%B6rg' }), [200, 200, 200, 200]);
+  });
+
+  it('give nothing away if a guard fails', async () => {
+    serve('/a', { httpNodeMiddleware: () => assert.fail('secret') });
+    const response = await get('a/');
+    assert.deepEqual([response.status, await response.text(), warnings], [500, 'Internal Server Error', ['secret']]);
+  });
+
+  it('follow httpNodeCors, and allow no other site without it', async () => {
+    const allowed = async (path) => (await get(path)).headers.get('access-control-allow-origin');
+    serve('/a');
+    assert.equal(await allowed('a/'), null);
+    unmount();
+    serve('/a', { httpNodeCors: { origin: 'http://127.0.0.1:1' } });
+    assert.equal(await allowed('a/'), 'http://127.0.0.1:1');
+  });
+
+  it('are refused if their path is taken, or httpNodeRoot is false', () => {
+    serve('/a');
+    assert.throws(() => mount(RED, 'A/', ROUTES), /Another view node/);
     RED.settings.httpNodeRoot = false;
-    assert.throws(() => mount(RED, '/b', hello), /httpNodeRoot is false/);
+    assert.throws(() => mount(RED, '/b', ROUTES), /httpNodeRoot is false/);
   });
 });

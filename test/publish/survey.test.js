@@ -85,6 +85,11 @@ describe('publishing a survey', () => {
     assert.deepEqual([pstAt(1_200_000), pstAt(1_900_000)], [0.5, null]);
   });
 
+  it('gives Home Assistant flicker as unknown after a deploy, until its first result', () => {
+    const { u_pst: pst, u_plt: plt } = byTopic(publish('home-assistant', METRICS))[STATE];
+    assert.deepEqual([pst, plt], [null, null]);
+  });
+
   it('does not let late flicker bring old metrics back online', () => {
     const push = publisher('home-assistant');
     push(METRICS);

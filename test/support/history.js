@@ -1,8 +1,12 @@
 // A history in the test's own process, and metrics with known values to feed it.
 const { join } = require('node:path');
-const { answer } = require('../../dist/src/history/answers');
-const { Keeper } = require('../../dist/src/history/keeper');
-const { recordOf } = require('../../dist/src/history/records');
+const { packEntry } = require('../../dist/src/history/entry');
+const { History } = require('../../dist/src/history/history');
+const { Intake } = require('../../dist/src/history/intake');
+const { Losses } = require('../../dist/src/history/losses');
+const { readQuery } = require('../../dist/src/history/query');
+const { Reader } = require('../../dist/src/history/reader');
+const { Writer } = require('../../dist/src/history/writer');
 const { scratchFolder } = require('./waiting');
 
 const [MINUTE, SLOT, HOUR, DAY] = [60_000, 600_000, 3_600_000, 86_400_000];
@@ -46,25 +50,50 @@ const flickerAt = (time, pst, flagged = false) => ({ time, duration: SLOT, flagg
 const eventAt = (time, type, duration, percent, rest) => ({ type, time, duration, percent, channels: ['u1'], ...rest });
 
 function openHistory(settings = {}) {
-  const [file, faults, warnings] = [settings.file ?? newFile(), [], []];
-  const keeper = new Keeper(
-    { keepDays: 1e5, maxSize: 2000, ...settings, file },
-    { fault: (text) => faults.push(text), warn: (text) => warnings.push(text) },
-  );
+  const [file, faults, warnings, unsaved] = [settings.file ?? newFile(), new Set(), [], []];
+  const [intake, reader, losses] = [new Intake(), new Reader(file), new Losses((text) => warnings.push(text))];
+  const writer = new Writer({ keepDays: 1e5, maxSize: 2000, ...settings, file }, (reply) => {
+    if (reply.fault) return faults.add(reply.fault.message);
+    unsaved.splice(0, reply.count);
+    losses.add('repeat', reply.repeats);
+    losses.add('refused', reply.refused);
+    losses.report(0);
+    if (reply.isFull) warnings.push('The file has reached maxSize.');
+  });
   const history = {
-    ...{ file, faults, warnings, keeper },
+    ...{ file, warnings, writer },
+    get faults() {
+      return [...faults];
+    },
     add(payloads, stream = 'a') {
-      for (const payload of payloads) keeper.add(recordOf(stream, payload));
+      for (const payload of payloads) {
+        const entry = intake.entryOf(stream, payload);
+        if (!entry) continue;
+        unsaved.push(packEntry(stream, entry));
+        writer.add(unsaved.slice(-1));
+      }
       return history;
     },
     store(payloads, stream) {
-      history.add(payloads, stream).keeper.commit();
+      history.add(payloads, stream).writer.commit();
       return history;
     },
-    ask: (query, stream = 'a') => answer(keeper, stream, { from: START, to: START + DAY, ...query }),
+    close: () => writer.close(),
+    ask: (query, stream = 'a') =>
+      reader.answer({ stream, query: readQuery({ from: START, to: START + DAY, ...query }), unsaved }),
     trend: (quantity, query, stream) => history.ask({ kind: 'trend', quantity, points: 144, ...query }, stream),
   };
   return history;
+}
+
+/** A history with its two processes, as a node has it. */
+function startHistory(settings = {}, others = []) {
+  const [faults, losses] = [[], []];
+  const listener = { fault: (text) => faults.push(text), full() {}, lost: (text) => losses.push(text) };
+  const history = new History({ keepDays: 1e5, maxSize: 2000, file: newFile(), ...settings }, listener, others);
+  const query = (rest, stream = 'a', gone) =>
+    history.ask(stream, readQuery({ from: START, to: START + DAY, ...rest }), gone);
+  return Object.assign(history, { faults, told: losses, query });
 }
 
 /** Runs `work` while the host's date is `timeMs`. */
@@ -90,5 +119,6 @@ module.exports = {
   flickerAt,
   eventAt,
   openHistory,
+  startHistory,
   atDate,
 };

@@ -11,6 +11,7 @@ const {
 } = require('node:fs');
 const { dirname, join } = require('node:path');
 const Sqlite = require('libsql');
+const { Database } = require('../../dist/src/history/store/database');
 const { DAY, MINUTE, SLOT, START, newFile, openHistory, windowAt, windows } = require('../support/history');
 const { startNodeRed } = require('../support/node-red');
 const { scratchFolder, sleep, until } = require('../support/waiting');
@@ -18,17 +19,18 @@ const { ANALYSIS, row } = require('../support/wiring');
 const EXAMPLE = require('../../examples/Basics/14 - History and a weekly report.json');
 
 const KEEP = { keepDays: 1e5 };
-const VICTIMS = { 'Node-RED': ['red'], 'the history’s process': ['keeper'], both: ['keeper', 'red'] };
+const VICTIMS = { 'Node-RED': ['red'], 'the history’s process': ['writer'], both: ['writer', 'red'] };
 
-const keeperOf = (red) => Number(execFileSync('pgrep', ['-P', `${red.pid}`], { encoding: 'utf8' }));
+const writerOf = (red) =>
+  Number(execFileSync('pgrep', ['-P', `${red.pid}`, '-f', 'writer-main'], { encoding: 'utf8' }));
 const hasEnded = (pid) =>
   /^Z?\s*$/.test(spawnSync('ps', ['-o', 'state=', '-p', `${pid}`], { encoding: 'utf8' }).stdout);
 const sql = (file, text) => execFileSync('sqlite3', ['-cmd', '.timeout 9000', file, text], { encoding: 'utf8' }).trim();
 
 async function kill(red, victims) {
-  const pids = { red: red.pid, keeper: keeperOf(red) };
+  const pids = { red: red.pid, writer: writerOf(red) };
   for (const name of victims) process.kill(pids[name], 'SIGKILL');
-  await until(() => [...victims, 'keeper'].every((name) => hasEnded(pids[name])));
+  await until(() => [...victims, 'writer'].every((name) => hasEnded(pids[name])));
   if (victims.includes('red')) await red.ended;
 }
 
@@ -112,7 +114,7 @@ describe('the history in Node-RED', () => {
 
   /** `block` gives the function that ends the fault. */
   async function assertOutlasts(file, error, block) {
-    openHistory({ file }).store(windows(5, SLOT)).keeper.close();
+    openHistory({ file }).store(windows(5, SLOT)).close();
     const red = await start(withAnalysis(file));
     assert.equal(await slotCount(red), 5);
     const unblock = block(red);
@@ -121,7 +123,7 @@ describe('the history in Node-RED', () => {
       windows(3000, MINUTE, () => ({ u: { highest: 5 } }), START + DAY),
     );
     await assertOneErrorAndRunning(red, error);
-    assert.equal(await slotCount(red), 5);
+    assert.equal(await slotCount(red), 305);
     unblock();
     await red.deploy(historyFlow(file));
     assert.deepEqual([await slotCount(red), sql(file, 'PRAGMA integrity_check')], [305, 'ok']);
@@ -143,7 +145,7 @@ describe('the history in Node-RED', () => {
 
   it('outlasts a limit on the file’s size', () =>
     assertOutlasts(newFile(), /disk may be full/, (red) => {
-      const limit = (bytes) => execFileSync('prlimit', [`--pid=${keeperOf(red)}`, `--fsize=${bytes}:`]);
+      const limit = (bytes) => execFileSync('prlimit', [`--pid=${writerOf(red)}`, `--fsize=${bytes}:`]);
       limit(200_000);
       return () => limit('unlimited');
     }));
@@ -165,19 +167,19 @@ describe('the history in Node-RED', () => {
     assert.deepEqual([readFileSync(file, 'utf8'), readdirSync(dirname(file)).length], [text, 1]);
   });
 
-  it('finds damage in a file that is too large to check at the start', async () => {
+  it('tells a question of damage in a file that is too large to check at the start, and records on', async () => {
     const file = newFile();
-    openHistory({ file }).store(windows(500, SLOT)).keeper.close();
+    openHistory({ file }).store(windows(500, SLOT)).close();
     sql(file, 'CREATE TABLE padding AS SELECT zeroblob(65e6); PRAGMA wal_checkpoint(TRUNCATE)');
     const page = Number(sql(file, "SELECT pageno FROM dbstat WHERE name = 'channels' AND path = '/003/'"));
-    const bytes = readFileSync(file).fill(0xff, 8192 * (page - 1), 8192 * page);
-    writeFileSync(file, bytes);
+    writeFileSync(file, readFileSync(file).fill(0xff, 8192 * (page - 1), 8192 * page));
     const red = await start(withAnalysis(file));
+    await until(() => red.second.length);
     await red.inject({ topic: 'a', query: { kind: 'report', from: START, to: START + 7 * DAY } });
     await until(() => red.errors.length);
     await running.pop().stop();
     assert.match(red.errors[0], /is damaged/);
-    assert.ok(readFileSync(file).equals(bytes));
+    assert.equal(sql(file, 'SELECT name FROM streams ORDER BY name'), 'a\nemulator');
   });
 
   it('leaves the other nodes working where SQLite cannot load', async () => {
@@ -243,7 +245,7 @@ describe('the history’s file', () => {
     const sizes = [0, 1].map((half) => {
       for (const window of windows(2000, MINUTE, () => ({ phases: 3 }), START + half * 2000 * MINUTE))
         history.store([window]);
-      return history.keeper.read(({ usedBytes }) => usedBytes);
+      return Database.forReading(history.file).usedBytes;
     });
     // Each of 200 slots has 200 bytes, and three channels with 49 orders of 6 bytes and 130 bytes besides.
     assert.ok(sizes[1] - sizes[0] < 1.25 * 200 * (200 + 3 * (294 + 130)), `${sizes}`);

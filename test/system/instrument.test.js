@@ -259,6 +259,37 @@ describe('the instrument', () => {
     await sees('CH1 (no unit), CH2 (no unit)');
   });
 
+  it('Open a file: names a proxy’s limit', async () => {
+    await open('file');
+    await page.route('**/api/analyse*', (route) => route.fulfill({ status: 413, body: '<h1>Too Large</h1>' }), {
+      times: 1,
+    });
+    await page.setInputFiles('[type=file]', { name: 'a.csv', mimeType: 'text/csv', buffer: Buffer.from('1') });
+    await sees(/A proxy .* client_max_body_size/);
+  });
+
+  it('History: looks pending until the history has answered', async () => {
+    const held = [];
+    await page.route('**/api/history*', (route) => held.push(route));
+    await open('history', 'good');
+    await page.reload();
+    await until(() => held.length);
+    await sees('Loading…');
+    assert.equal(await page.getByText('has no metrics').count(), 0);
+    await page.unroute('**/api/history*');
+  });
+
+  it('leaves the editor its connections while seven pages are open', async () => {
+    const pages = await Promise.all(Array.from({ length: 8 }, () => page.context().newPage()));
+    for (const other of pages.slice(1)) {
+      await other.goto(`${red.url}/harmonics/#meters`);
+      await other.getByText('Within limits').first().waitFor();
+    }
+    await pages[0].goto(red.url);
+    await pages[0].locator('#red-ui-workspace .red-ui-flow-node').first().waitFor();
+    await Promise.all(pages.map((other) => other.close()));
+  });
+
   it('fits a phone', async () => {
     await page.setViewportSize({ width: 360, height: 700 });
     for (const [place, text] of [

@@ -2,14 +2,14 @@ const assert = require('node:assert/strict');
 const { serveView } = require('../support/view');
 const { until } = require('../support/waiting');
 
-const historyOf = (name, answer) => ({
-  ask: async (_stream, { kind }) => (kind === 'streams' ? [{ name }] : answer()),
+const historyOf = (name, answer, to) => ({
+  ask: async (_stream, { kind }, gone) => (kind === 'streams' ? [{ name, to }] : answer(gone)),
 });
 
 describe('the view’s questions to the history', () => {
   let served;
   afterEach(() => served.close());
-  const ask = (query) => fetch(`${served.url}/api/history?${new URLSearchParams(query)}`);
+  const ask = (query, signal) => fetch(`${served.url}/api/history?${new URLSearchParams(query)}`, { signal });
 
   it('says so if there is none', async () => {
     served = await serveView();
@@ -23,7 +23,7 @@ describe('the view’s questions to the history', () => {
     const broken = { ask: () => Promise.reject(new Error('unreadable')) };
     served = await serveView([broken, historyOf('a', () => 'first'), historyOf(stream, () => 'second')]);
     const response = await ask({ kind: 'events', stream, from: 0, to: 1000, save: 'csv' });
-    assert.equal(await response.text(), 'second');
+    assert.deepEqual(Buffer.from(await response.arrayBuffer()), Buffer.from('\xEF\xBB\xBFsecond', 'latin1'));
     assert.equal(
       response.headers.get('content-disposition'),
       'attachment; filename="hall-2_events_1970-01-01T00-00-00Z.csv"',
@@ -33,7 +33,14 @@ describe('the view’s questions to the history', () => {
   it('bounds rows, periods and open questions', async () => {
     const waiting = [];
     served = await serveView([historyOf('a', () => new Promise((resolve) => waiting.push(resolve)))]);
-    for (const query of [{ points: 2001 }, { limit: 2001 }, { from: 0, to: 402 * 86_400_000 }, { kind: 'nonsense' }])
+    for (const query of [
+      { points: 2001 },
+      { limit: 2001 },
+      { from: 0, to: 402 * 86_400_000 },
+      { kind: 'nonsense' },
+      ...['x', 'html', 'constructor'].map((save) => ({ save, points: 2001 })),
+      { save: 'csv', points: 100_001 },
+    ])
       assert.equal((await ask({ kind: 'trend', ...query })).status, 400);
     const open = Array.from({ length: 16 }, () => ask({ kind: 'trend' }));
     await until(() => waiting.length === 16);
@@ -41,5 +48,37 @@ describe('the view’s questions to the history', () => {
     for (const resolve of waiting) resolve([]);
     await Promise.all(open);
     assert.equal((await ask({ kind: 'streams' })).status, 200);
+  });
+
+  it('lists a stream once, and asks the history with its newest data', async () => {
+    served = await serveView([1, 3, 2].map((to) => historyOf('a', () => [to], to)));
+    assert.deepEqual(await (await ask({ kind: 'streams' })).json(), [{ name: 'a', to: 3 }]);
+    assert.deepEqual(await (await ask({ kind: 'trend', stream: 'a' })).json(), [3]);
+  });
+
+  it('withdraws a question when its asker has gone', async () => {
+    const [asker, signals] = [new AbortController(), []];
+    served = await serveView([historyOf('a', (gone) => new Promise(() => signals.push(gone)))]);
+    ask({ kind: 'report' }, asker.signal).catch(() => {});
+    await until(() => signals.length);
+    assert.equal(signals[0].aborted, false);
+    asker.abort();
+    await until(() => signals[0].aborted);
+  });
+
+  it('serves no request that a guard held until its asker had gone, or the view had closed', async () => {
+    const [asker, held] = [new AbortController(), []];
+    served = await serveView([], [(_request, response, next) => held.push({ response, next })]);
+    fetch(`${served.url}/api/live`, { signal: asker.signal }).catch(() => {});
+    await until(() => held.length);
+    asker.abort();
+    await until(() => held[0].response.closed);
+    held[0].next();
+    assert.equal(served.view.feed.size, 0);
+    const late = fetch(`${served.url}/api/live`);
+    await until(() => held[1]);
+    served.view.close();
+    held[1].next();
+    assert.equal((await late).status, 503);
   });
 });

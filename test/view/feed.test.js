@@ -6,6 +6,7 @@ const { Writable } = require('node:stream');
 const { setImmediate: nextTurn } = require('node:timers/promises');
 const { Board } = require('../../dist/src/view/board');
 const { Feed } = require('../../dist/src/view/feed');
+const { withClock } = require('../support/clock');
 const { metricsWith } = require('../support/metrics');
 
 /** A response that keeps the snapshots it is sent. A stuck one never finishes a write. */
@@ -85,4 +86,17 @@ describe('the live feed', () => {
     feed.tick();
     assert.deepEqual([feed.size, made], [0, 0]);
   });
+
+  it('shares one snapshot among those who ask, and counts them as viewers for 2 s', () =>
+    withClock((advance) => {
+      const thdOf = (id, stream) => JSON.parse(feed.poll(id, stream)).detail?.metrics.channels.u.thd;
+      assert.deepEqual([thdOf('0', 'a'), thdOf('0', 'b'), thdOf('1', 'c'), feed.size], [3, 4, undefined, 2]);
+      for (let id = 2; id < 100; id++) feed.poll(`${id}`, 'a');
+      assert.throws(() => feed.poll('100', 'a'), { status: 503 });
+      assert.equal(made, 1);
+      advance(2100);
+      feed.poll('0', 'a');
+      feed.tick();
+      assert.deepEqual([made, feed.size], [2, 1]);
+    }));
 });

@@ -2,6 +2,7 @@ const assert = require('node:assert/strict');
 const { readdirSync } = require('node:fs');
 const { request } = require('node:http');
 const os = require('node:os');
+const express = require('express');
 const { supplyCsv } = require('../support/analyse');
 const { serveView } = require('../support/view');
 const { scratchFolder, until } = require('../support/waiting');
@@ -56,6 +57,8 @@ describe('an upload', () => {
 
   const REFUSED = {
     'too large': ['name=a.csv&size=200000001', 413, /200 MB/],
+    'too large, with a second size': ['name=a.csv&size=230000000&size=x', 413, /200 MB/],
+    'too large, with a negative size': ['name=a.csv&size=230000000&size=-230000000', 413, /200 MB/],
     'cut short': ['name=a.csv&size=6', 400, /cut short/],
     'longer than it says': ['name=a.csv&size=4', 400, /longer/],
     'of no size': ['name=a.csv', 400, /Choose one/],
@@ -79,5 +82,12 @@ describe('an upload', () => {
     first.destroy();
     await until(() => !readdirSync(folder).length);
     assert.equal((await post('name=a.csv&size=6', 'hello')).status, 400);
+  });
+
+  it('is taken from a middleware that has read its body', async () => {
+    const [other, body] = [await serveView([], [express.raw({ limit: '9mb' })]), supplyCsv()];
+    const url = `${other.url}/api/analyse?name=a.csv&size=${body.length}`;
+    const { status } = await fetch(url, { method: 'POST', headers, body }).finally(other.close);
+    assert.equal(status, 200);
   });
 });

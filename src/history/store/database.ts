@@ -2,49 +2,18 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type Sqlite from 'libsql';
 import { messageOf } from '../../core/text';
 import { APPLICATION_ID, SCHEMA, SCHEMA_VERSION } from './schema';
+import { StorageError, explaining, fileNamed, storageError } from './storage-error';
 
 export type Value = string | number | Uint8Array | null;
 
-const LOCK_WAIT_MS = 1500;
-/** A larger file would take too long to check at every start. Damage in it is found when it is read. */
+/** Long enough for another node's write to the same file. */
+const LOCK_WAIT_MS = 5000;
+/** A larger file would take too long to check at every start. Damage in it is found when it is met. */
 const MAX_CHECKED_BYTES = 64e6;
-
-/** A fault of the file or the platform. After a `lasting` one, nothing more is tried. */
-export class StorageError extends Error {
-  constructor(
-    message: string,
-    readonly lasting: boolean,
-  ) {
-    super(message);
-  }
-}
-
-/** Puts an error of SQLite or the file system into plain words. Any other error stays as it is. */
-export function explained(error: unknown, path: string): unknown {
-  if (error instanceof StorageError || !(error instanceof Error)) return error;
-  const { code = '' } = error as { code?: string };
-  const [file, text] = [`The history file ${JSON.stringify(path)}`, `${code} ${error.message}`];
-  const later = 'New data waits in memory for a while.';
-  if (/NOTADB|CORRUPT|malformed|not a database|no such (table|column)/i.test(text))
-    return new StorageError(
-      `${file} is damaged, or is no database. It is left as it is, and nothing is stored. Set another file, or move it away and restart the flow.`,
-      true,
-    );
-  if (/BUSY|LOCKED/i.test(text)) return new StorageError(`${file} is locked by another program. ${later}`, false);
-  if (/SQLITE_FULL|ENOSPC|disk is full/.test(text))
-    return new StorageError(`${file} cannot grow, because the disk is full. ${later}`, false);
-  if (/IOERR|disk I\/O/.test(text))
-    return new StorageError(`${file} cannot be written. The disk may be full or faulty. ${later}`, false);
-  if (/READONLY|CANTOPEN|PERM|^E[A-Z]+ |ConnectionFailed|unable to open/i.test(text))
-    return new StorageError(
-      `${file} cannot be opened for writing. Check its folder and its permissions. ${later}`,
-      false,
-    );
-  return error;
-}
 
 function loadSqlite(): typeof Sqlite {
   try {
@@ -52,7 +21,7 @@ function loadSqlite(): typeof Sqlite {
   } catch (error) {
     const reason = messageOf(error).split('\n')[0];
     throw new StorageError(
-      `SQLite cannot be loaded on this platform, so nothing is stored. The other nodes work without it. (${reason})`,
+      `SQLite cannot be loaded on this platform (${reason}). The other nodes work without it and the history file.`,
       true,
     );
   }
@@ -62,17 +31,36 @@ export class Database {
   private readonly sqlite: Sqlite.Database;
   private readonly statements = new Map<string, Sqlite.Statement>();
 
-  /** Creates the file if there is none. Throws if it is damaged, newer, or another program's. */
-  constructor(private readonly path: string) {
+  private constructor(
+    private readonly path: string,
+    address: string,
+    prepare: (database: Database) => void,
+  ) {
     const Sqlite = loadSqlite();
-    mkdirSync(dirname(path), { recursive: true });
-    this.sqlite = new Sqlite(path);
+    this.sqlite = explaining(path, () => new Sqlite(address), 'closed');
     try {
-      this.prepareFile();
+      this.exec(`PRAGMA busy_timeout = ${LOCK_WAIT_MS}; PRAGMA cache_size = -16000`);
+      this.exec('PRAGMA foreign_keys = ON; PRAGMA temp_store = MEMORY');
+      prepare(this);
     } catch (error) {
       this.sqlite.close();
       throw error;
     }
+  }
+
+  /** Creates the file if there is none. Throws if it is damaged, newer, or another program's. */
+  static forWriting(path: string): Database {
+    explaining(path, () => mkdirSync(dirname(path), { recursive: true }), 'closed');
+    return new Database(path, path, (database) => database.prepareForWriting());
+  }
+
+  /** SQLite itself refuses any write on this connection. */
+  static forReading(path: string): Database {
+    return new Database(path, `${pathToFileURL(path).href}?mode=ro`, (database) => database.checkIdentity());
+  }
+
+  static inMemory(): Database {
+    return new Database('in memory', ':memory:', (database) => database.exec(SCHEMA));
   }
 
   /** The bytes that hold data. */
@@ -81,16 +69,18 @@ export class Database {
   }
 
   exec(sql: string): void {
-    this.sqlite.exec(sql);
+    explaining(this.path, () => this.sqlite.exec(sql));
   }
 
   /** Gives the number of rows that it changed. */
   run(sql: string, ...values: Value[]): number {
-    return this.statement(sql).run(values).changes;
+    const statement = this.statement(sql);
+    return explaining(this.path, () => statement.run(values).changes);
   }
 
   all<Row>(sql: string, ...values: Value[]): Row[] {
-    return this.statement(sql).all(values) as Row[];
+    const statement = this.statement(sql);
+    return explaining(this.path, () => statement.all(values) as Row[]);
   }
 
   /** The first column of the first row. NaN if there is none. */
@@ -98,9 +88,9 @@ export class Database {
     return Object.values(this.all<Record<string, number | null>>(sql, ...values).at(0) ?? {}).at(0) ?? NaN;
   }
 
-  /** Runs `work` as one transaction. With `ROLLBACK`, only `work` itself ever sees what it wrote. */
-  transaction<Result>(end: 'COMMIT' | 'ROLLBACK', work: () => Result): Result {
-    this.exec('BEGIN IMMEDIATE');
+  /** Runs `work` as one transaction. A plain `BEGIN` sees one state of the file, and locks nobody out. */
+  transaction<Result>(begin: 'BEGIN' | 'BEGIN IMMEDIATE', end: 'COMMIT' | 'ROLLBACK', work: () => Result): Result {
+    this.exec(begin);
     try {
       const result = work();
       this.exec(end);
@@ -110,45 +100,58 @@ export class Database {
     }
   }
 
+  /** Inside a transaction: if `work` throws, only its own writes are undone. */
+  savepoint<Result>(work: () => Result): Result {
+    this.exec('SAVEPOINT part');
+    try {
+      const result = work();
+      this.exec('RELEASE part');
+      return result;
+    } catch (error) {
+      if (this.sqlite.inTransaction) this.exec('ROLLBACK TO part; RELEASE part');
+      throw error;
+    }
+  }
+
   /** Leaves all data in the one file, if no other program is reading it. */
   close(): void {
     this.exec('PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(TRUNCATE)');
     this.sqlite.close();
   }
 
+  /** Our statements are fixed, so one that does not compile means that a table or a column is missing. */
   private statement(sql: string): Sqlite.Statement {
-    const statement = this.statements.get(sql) ?? this.sqlite.prepare(sql);
+    const statement = this.statements.get(sql) ?? explaining(this.path, () => this.sqlite.prepare(sql), 'damaged');
     this.statements.set(sql, statement);
     return statement;
   }
 
-  private prepareFile(): void {
-    const file = `The history file ${JSON.stringify(this.path)}`;
-    const untouched = 'It is left as it is, and nothing is stored.';
-    this.exec(`PRAGMA busy_timeout = ${LOCK_WAIT_MS}`);
+  private checkIdentity(): void {
+    const version = this.number('PRAGMA user_version');
+    if (this.number('PRAGMA application_id') !== APPLICATION_ID)
+      throw new StorageError(`${fileNamed(this.path)} belongs to another program. Set another file.`, true);
+    if (version !== SCHEMA_VERSION)
+      throw new StorageError(
+        `${fileNamed(this.path)} has version ${version}, and this release knows only version ${SCHEMA_VERSION}. Install a newer release.`,
+        true,
+      );
+  }
+
+  private prepareForWriting(): void {
     const isEmpty = (): boolean =>
       ['SELECT count(*) FROM sqlite_schema', 'PRAGMA user_version', 'PRAGMA application_id'].every(
         (sql) => !this.number(sql),
       );
     if (isEmpty()) {
       this.exec('PRAGMA page_size = 8192; PRAGMA auto_vacuum = INCREMENTAL');
-      this.transaction('COMMIT', () => isEmpty() && this.exec(SCHEMA));
+      this.transaction('BEGIN IMMEDIATE', 'COMMIT', () => isEmpty() && this.exec(SCHEMA));
     }
-    const version = this.number('PRAGMA user_version');
-    if (this.number('PRAGMA application_id') !== APPLICATION_ID)
-      throw new StorageError(`${file} belongs to another program. ${untouched} Set another file.`, true);
-    if (version !== SCHEMA_VERSION)
-      throw new StorageError(
-        `${file} has version ${version}, and this release knows only version ${SCHEMA_VERSION}. ${untouched} Install a newer release.`,
-        true,
-      );
+    this.checkIdentity();
     if (
       statSync(this.path).size < MAX_CHECKED_BYTES &&
       this.all<{ quick_check: string }>('PRAGMA quick_check(1)')[0].quick_check !== 'ok'
     )
-      throw new Error('The database is malformed.');
-    this.exec(
-      'PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 8000000; PRAGMA cache_size = -16000; PRAGMA foreign_keys = ON',
-    );
+      throw storageError(this.path, 'damaged');
+    this.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 8000000');
   }
 }

@@ -1,5 +1,5 @@
 /** Reads and writes the tails of one stream's 3 s values, by day of UTC. */
-import { type ShortValue, VERY_SHORT_MS } from '../short-values';
+import { VERY_SHORT_MS, type VeryShortValue } from '../short-values';
 import { type Tail, extendTail } from '../tail';
 import type { Database } from './database';
 
@@ -26,30 +26,25 @@ export class Days {
     return rows.map((row) => ({ ...row, tails: JSON.parse(row.tails) as Tail[] }));
   }
 
-  /** Values from before the day's newest are repeats, and are ignored. */
-  add(startMs: number, values: readonly Extract<ShortValue, { kind: 'very-short' }>[]): void {
+  /** The day's rows as they are with these values. */
+  extendedBy(startMs: number, values: readonly VeryShortValue[]): Day[] {
     const stored = this.between(startMs, startMs + 1);
-    for (const channel of new Set(values.flatMap(({ levels }) => [...levels.keys()]))) {
+    const newestMs = values.reduce((latest, { timeMs }) => Math.max(latest, timeMs + VERY_SHORT_MS), -Infinity);
+    return Array.from(new Set(values.flatMap(({ levels }) => [...levels.keys()])), (channel) => {
       const { untilMs = -Infinity, count = 0, tails = [] } = stored.find((day) => day.channel === channel) ?? {};
-      const fresh = values.filter(({ timeMs, levels }) => timeMs >= untilMs && levels.has(channel));
-      if (!fresh.length) continue;
-      const rows = fresh.map(({ levels }) => levels.get(channel) ?? []);
+      const rows = values.map(({ levels }) => levels.get(channel)).filter((row) => row !== undefined);
       const extended = Array.from({ length: Math.max(tails.length, rows[0].length) }, (_, i) =>
         extendTail(
           tails[i] ?? [],
           rows.map((row) => row[i]),
         ),
       );
-      const newestMs = fresh[fresh.length - 1].timeMs + VERY_SHORT_MS;
-      this.database.run(
-        'INSERT OR REPLACE INTO days VALUES (?, ?, ?, ?, ?, ?)',
-        this.stream,
-        startMs,
-        channel,
-        newestMs,
-        count + rows.length,
-        JSON.stringify(extended),
-      );
-    }
+      return { startMs, channel, untilMs: Math.max(untilMs, newestMs), count: count + rows.length, tails: extended };
+    });
+  }
+
+  put({ startMs, channel, untilMs, count, tails }: Day): void {
+    const values = [this.stream, startMs, channel, untilMs, count, JSON.stringify(tails)];
+    this.database.run('INSERT OR REPLACE INTO days VALUES (?, ?, ?, ?, ?, ?)', ...values);
   }
 }

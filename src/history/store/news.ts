@@ -1,10 +1,12 @@
 /** Reads and writes one stream's events, alarms and flicker. */
+import { groupBy } from '../../core/groups';
 import type { TimedWaveform } from '../../core/messages';
 import { byName } from '../../core/text';
 import { significant } from '../../dsp/numbers';
 import type { VoltageEvent } from '../../quality/event';
 import type { Flicker } from '../../quality/flicker/flicker';
 import type { Alarm } from '../../quality/limits/alarm';
+import type { News } from '../../quality/news';
 import type { Database } from './database';
 import { type Blob, packFloats, unpackFloats } from './packing';
 
@@ -26,29 +28,53 @@ export interface FlickerRow {
   readonly pinstMax: number | null;
 }
 
+export interface EventRow {
+  readonly event: VoltageEvent;
+  /** Over all channels of its waveform. */
+  readonly sampleCount: number;
+  readonly readWaveform?: () => TimedWaveform;
+}
+
+/** The starts whose notices an event replaces: its own, and that of the dip around an interruption. */
+function startsOf({ time, type, order = 0, duration, dip }: VoltageEvent) {
+  if (duration === null) return [];
+  return [{ time, type, order }, ...(dip ? [{ time: dip.time, type: 'dip', order }] : [])];
+}
+
+export function withoutEndedNotices(rows: readonly EventRow[]): EventRow[] {
+  const ended = groupBy(
+    rows.flatMap(({ event }) => startsOf(event)),
+    ({ time }) => Math.round(time),
+  );
+  const hasEnded = ({ time, type, order = 0 }: VoltageEvent): boolean =>
+    [Math.floor(time), Math.ceil(time)]
+      .flatMap((near) => ended.get(near) ?? [])
+      .some((start) => Math.abs(start.time - time) <= SAME_MS && start.type === type && start.order === order);
+  return rows.filter(({ event }) => event.duration !== null || !hasEnded(event));
+}
+
 export class NewsTables {
   constructor(
     private readonly database: Database,
     private readonly stream: number,
   ) {}
 
-  /** An event takes the place of the notices of its start. A second copy of it is ignored. */
-  addEvent({ waveform, ...event }: VoltageEvent): void {
+  /** False for an event or a flicker value that is left out, because its time is already recorded. */
+  add(news: News): boolean {
+    if (news.kind === 'event') return this.addEvent(news.event) || news.event.duration === null;
+    if (news.kind === 'flicker') return this.addFlicker(news.flicker);
+    this.addAlarm(news.alarm);
+    return true;
+  }
+
+  /** An event takes the place of the notices of its start. */
+  private addEvent({ waveform, ...event }: VoltageEvent): boolean {
     const { database, stream } = this;
-    const { time, type, order = 0, duration, percent, dip } = event;
-    for (const [timeMs, kind] of duration === null
-      ? []
-      : ([
-          [time, type],
-          [dip?.time ?? time, dip ? 'dip' : type],
-        ] as const))
+    const { time, type, order = 0, duration, percent } = event;
+    for (const start of startsOf(event))
       database.run(
         `DELETE FROM events WHERE ${IN_RANGE} AND type = ? AND harmonic_order = ? AND duration_ms IS NULL`,
-        stream,
-        timeMs - SAME_MS,
-        timeMs + SAME_MS,
-        kind,
-        order,
+        ...[stream, start.time - SAME_MS, start.time + SAME_MS, start.type, start.order],
       );
     const isNew = database.run(
       'INSERT OR IGNORE INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)',
@@ -60,7 +86,7 @@ export class NewsTables {
       percent,
       JSON.stringify(event),
     );
-    if (!isNew || !waveform) return;
+    if (!isNew || !waveform) return isNew > 0;
     const { sampleRate, time: startMs = time, units, response, labels, channels } = waveform;
     const header = JSON.stringify({ sampleRate, time: startMs, names: Object.keys(channels), units, response, labels });
     database.run(
@@ -68,24 +94,24 @@ export class NewsTables {
       header,
       Buffer.concat(Object.values(channels).map(packFloats)),
     );
+    return true;
   }
 
-  /** The newest `limit` events of a period, oldest first. The newest get their waveforms, up to `maxSamples` in all. */
-  events(fromMs: number, toMs: number, limit: number, maxSamples: number): StoredEvent[] {
+  /** The newest `limit` events of a period, oldest first. */
+  events(fromMs: number, toMs: number, limit: number): EventRow[] {
     const rows = this.database.all<{ id: number; text: string; bytes: number | null }>(
       `SELECT id, events.event AS text, length(samples) AS bytes FROM events LEFT JOIN waveforms ON waveforms.event = id
        WHERE ${IN_RANGE} ORDER BY start_ms DESC LIMIT ?`,
       ...[this.stream, fromMs, toMs, limit],
     );
-    const events = rows.map(({ id, text, bytes }) => ({
-      ...(JSON.parse(text) as VoltageEvent),
-      hasWaveform: bytes !== null,
-      ...(bytes !== null && (maxSamples -= bytes / 4) > 0 && { waveform: this.waveform(id) }),
+    return rows.reverse().map(({ id, text, bytes }) => ({
+      event: JSON.parse(text) as VoltageEvent,
+      sampleCount: (bytes ?? 0) / Float32Array.BYTES_PER_ELEMENT,
+      readWaveform: bytes === null ? undefined : () => this.waveform(id),
     }));
-    return events.reverse();
   }
 
-  addAlarm(alarm: Alarm): void {
+  private addAlarm(alarm: Alarm): void {
     this.database.run(
       'INSERT OR IGNORE INTO alarms VALUES (?, ?, ?, ?)',
       this.stream,
@@ -106,10 +132,11 @@ export class NewsTables {
     return rows.map(({ alarm }) => JSON.parse(alarm) as Alarm).reverse();
   }
 
-  addFlicker({ time, duration, flagged, incomplete, channels }: Flicker): void {
+  private addFlicker({ time, duration, flagged, incomplete, channels }: Flicker): boolean {
+    let added = 0;
     for (const [name, { pst, plt, pinstMax }] of Object.entries(channels)) {
       const values = [pst, plt, pinstMax].map((value) => value ?? null);
-      this.database.run(
+      added += this.database.run(
         'INSERT OR IGNORE INTO flicker VALUES (?, ?, ?, ?, ?, ?, ?, ?)',
         this.stream,
         Math.round(time),
@@ -119,6 +146,7 @@ export class NewsTables {
         ...values,
       );
     }
+    return added === Object.keys(channels).length;
   }
 
   flicker(fromMs: number, toMs: number): FlickerRow[] {

@@ -29,11 +29,22 @@ function dropBefore(database: Database, stream: number, cutMs: number): void {
     );
 }
 
-/** After a pause in the writes, the clock is believed only when it has run for a day. A wrong one then wipes nothing. */
+/** The newest time up to `untilMs` at which anything was recorded. A slot knows when it was written, the rest only their dates. */
+function lastRecordedMs(database: Database, untilMs: number): number {
+  const times = [
+    'SELECT written_ms FROM slots WHERE written_ms <= ? ORDER BY id DESC LIMIT 1',
+    ...['flicker', 'events', 'alarms'].map(
+      (table) =>
+        `SELECT max((SELECT max(start_ms) FROM ${table} WHERE stream = streams.id AND start_ms <= ?)) FROM streams`,
+    ),
+  ].map((sql) => database.number(sql, untilMs));
+  return Math.max(...times.filter(Number.isFinite));
+}
+
+/** After a pause in the recording, the clock is believed only when it has run for a day. A wrong one then wipes nothing. */
 function trustedMs(database: Database, nowMs: number): number {
-  const dayAgo = 'SELECT written_ms FROM slots WHERE written_ms <= ? ORDER BY id DESC LIMIT 1';
-  const oldest = database.number('SELECT written_ms FROM slots ORDER BY id LIMIT 1');
-  return oldest <= nowMs - DAY_MS ? Math.min(nowMs, database.number(dayAgo, nowMs - DAY_MS) + DAY_MS) : nowMs;
+  const recordedMs = lastRecordedMs(database, nowMs - DAY_MS);
+  return Number.isFinite(recordedMs) ? recordedMs + DAY_MS : nowMs;
 }
 
 export function dropOld(database: Database, nowMs: number, keepDays: number): void {

@@ -52,6 +52,7 @@ export interface Wanted {
   readonly spectra: readonly ('harmonics' | 'interharmonics')[];
 }
 
+export const WITHOUT_CHANNELS: Wanted = { channel: null, spectra: [] };
 const EVERYTHING: Wanted = { spectra: ['harmonics', 'interharmonics'] };
 const IN_RANGE = 'stream = ? AND start_ms >= ? AND start_ms < ?';
 
@@ -110,7 +111,7 @@ export class Slots {
     energy,
     frequencies,
     channels,
-  }: Omit<Slot, 'stepMs'>): void {
+  }: Slot): void {
     const { database, stream, step } = this;
     database.run(`DELETE FROM ${step.table} WHERE ${IN_RANGE}`, stream, startMs, startMs + 1);
     database.run(

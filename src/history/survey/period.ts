@@ -4,7 +4,7 @@ import { SLOT_MS } from '../../time/slot-clock';
 import { CHANNEL_QUANTITIES, FUNDAMENTAL, STREAM_QUANTITIES, THD, indexOf } from '../quantities';
 import type { ChannelSpan, Range } from '../span';
 import type { Slot } from '../store/slots';
-import type { StoredStream } from '../store/stream';
+import type { StreamSnapshot } from '../store/snapshot';
 
 /** These flags take a slot out of the statistics, and the event is counted in its place. */
 const SUPPLY_FLAGS = ['dip', 'swell', 'interruption'];
@@ -39,13 +39,13 @@ export class Period {
 
   /** The times must be multiples of ten minutes. */
   constructor(
-    { slots }: StoredStream,
+    stream: StreamSnapshot,
     readonly fromMs: number,
     readonly toMs: number,
   ) {
     this.counts.all = (toMs - fromMs) / SLOT_MS;
     this.nextMs = fromMs;
-    for (const slot of slots.between(fromMs, toMs, { spectra: ['harmonics'] })) this.add(slot);
+    for (const slot of stream.slots(fromMs, toMs, { spectra: ['harmonics'] })) this.add(slot);
     // A window lies whole in the slot of its middle, so one slot may have more than its length and the next less.
     this.measuredMs = Math.min(this.measuredMs, toMs - fromMs);
     this.counts.filled = Math.min(1, this.validMs / (this.counts.valid * SLOT_MS) || 1);

@@ -2,7 +2,7 @@
 import { SLOT_MS } from '../../time/slot-clock';
 import { DAY_MS } from '../../time/timestamps';
 import type { Query } from '../query';
-import type { StoredStream } from '../store/stream';
+import type { StreamSnapshot } from '../store/snapshot';
 import { type Criterion, type CriterionStatus, statusOf } from './criterion';
 import { judgeEn50160 } from './en50160';
 import { judgeIeee519 } from './ieee519';
@@ -25,14 +25,14 @@ export interface Report {
   html: string;
 }
 
-export function reportOf(name: string, stream: StoredStream, query: Query): Report {
+export function reportOf(name: string, stream: StreamSnapshot, query: Query): Report {
   const [fromMs, toMs] = [SLOT_MS * Math.floor(query.fromMs / SLOT_MS), SLOT_MS * Math.ceil(query.toMs / SLOT_MS)];
   const period = new Period(stream, fromMs, toMs);
-  const flicker = stream.news.flicker(fromMs, toMs);
+  const flicker = stream.flicker(fromMs, toMs);
   const judgement =
     query.standard === 'en50160'
       ? judgeEn50160(period, flicker, query)
-      : judgeIeee519(period, stream.days.between(fromMs - DAY_MS, toMs), query);
+      : judgeIeee519(period, stream.days(fromMs - DAY_MS, toMs), query);
   const { title, criteria } = judgement;
   const hasVoltage = period.phases('voltage').length > 0;
   const status = statusOf(criteria);
@@ -53,7 +53,7 @@ export function reportOf(name: string, stream: StoredStream, query: Query): Repo
     criteria,
     notes,
   };
-  const events = stream.news.events(fromMs, toMs, MAX_EVENTS, 0);
+  const events = stream.events(fromMs, toMs, MAX_EVENTS, 0);
   return {
     ...report,
     html: surveyPage({ name, report, period, flicker, events, nominal: judgement.nominal, timeZone: query.timeZone }),

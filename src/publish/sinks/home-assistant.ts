@@ -109,6 +109,12 @@ function sensorsOf(result: Result, settings: SinkSettings): Sensor[] {
 const isStale = ({ time, duration }: Flicker, result: Result | undefined): boolean =>
   result !== undefined && result.time - (time + duration) > 2 * Math.max(duration, SLOT_MS);
 
+/** After a deploy the entities of flicker still exist, and must read as unknown until its next result. */
+const unknownFlicker = ({ channels, circuit }: Result): [string, null][] =>
+  Object.keys(channels)
+    .filter((name) => !circuit?.currents.includes(name))
+    .flatMap((name) => ['pst', 'plt'].map((quantity): [string, null] => [`${idOf(name)}_${quantity}`, null]));
+
 const flickerSensors = (flicker: Flicker, result: Result | undefined): Sensor[] =>
   Object.entries(flicker.channels).flatMap(([name, channel]) =>
     ['pst', 'plt'].map((quantity) => ({
@@ -158,6 +164,7 @@ class HomeAssistantDevice {
     const state = {
       lock: result?.state ?? null,
       ...(result?.limits && { alarm: result.limits.alarm ? 'ON' : 'OFF' }),
+      ...(result && !flicker && Object.fromEntries(unknownFlicker(result))),
       ...Object.fromEntries(sensors.map(({ id, value }) => [id, value])),
     };
     this.state = { topic: `${this.base}/state`, payload: state };

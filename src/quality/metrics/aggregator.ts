@@ -12,7 +12,7 @@ import { DftSpectrum } from './dft-spectrum';
 import { EnergyRegisters, type EnergyState } from './energy';
 import { type Layout, layoutOf } from './layout';
 import { FLAGS, type Flag, type Metrics } from './metrics';
-import { totalPowerOf } from './power';
+import { flowOf } from './power';
 import { Segment, type StreamMemory } from './segment';
 import { type AggregatorOptions, METRICS_FIELDS } from './settings';
 import { WindowTotals } from './window-totals';
@@ -180,8 +180,8 @@ export class Aggregator implements Stage<Estimate, Metrics[]> {
       this.settings.interval >= LONG_WINDOW_MS,
     );
     window.totals.add(measured.base);
-    const power = this.countsEnergy ? totalPowerOf(measured.base, segment.memory.layout) : undefined;
-    if (power) this.energy.add(power.watts, power.vars, measured.base.seconds);
+    const flow = this.countsEnergy ? flowOf(measured.base, segment.memory.layout) : undefined;
+    if (flow) this.energy.add(flow);
     window.state = segment.state;
     for (const flag of measured.flags) window.flags.add(flag);
   }

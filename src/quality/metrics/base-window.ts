@@ -3,7 +3,7 @@ import { responseAt } from '../../analysis/filter-response';
 import { withFields } from '../../core/copy';
 import type { FilterResponse } from '../../core/messages';
 import { norm } from '../../dsp/complex';
-import { cycleMean, peakOf } from '../../dsp/cycle-mean';
+import { cycleMean, peakOf, sumOf } from '../../dsp/cycle-mean';
 import { tabulate } from '../../dsp/lists';
 import type { Layout } from './layout';
 import type { Tone } from './metrics';
@@ -59,6 +59,8 @@ export interface BaseWindow extends Omit<Spectra, 'channels'> {
   readonly channels: readonly BaseChannel[];
   /** The mean of u·i for each phase, in the channels' own units. */
   readonly meanProducts: readonly number[];
+  /** The same over exactly the window's own samples. It ripples if they are no whole cycles, but sums to the energy. */
+  readonly plainProducts: readonly number[];
   /** The mean square of each line voltage, in the unit of the first phase. */
   readonly lineSquares: readonly number[];
 }
@@ -82,15 +84,19 @@ export function measureBaseWindow(input: WindowSamples, spectra: Spectra, rocof:
   const samples = tabulate(input.channels.length, (i) => input.channels[i].subarray(-length));
   const losses = response && layout.orders.map((order) => 1 - norm(responseAt(response, order * spectra.frequency)));
 
-  /** The mean of a product of two channels, plus what a prefilter took out of it. */
-  function meanProduct(a: number, b: number): number {
+  /** What a prefilter took out of the mean of a product of two channels. */
+  function filteredOut(a: number, b: number): number {
     const first = spectra.channels[a];
     const second = spectra.channels[b];
-    let total = cycleMean(samples[a], samples[b], cycleSamples);
+    let total = 0;
     for (let i = 0; losses && i < first.re.length; i++)
       total += losses[i] * (first.re[i] * second.re[i] + first.im[i] * second.im[i]);
     return total;
   }
+  const meanProduct = (a: number, b: number): number =>
+    cycleMean(samples[a], samples[b], cycleSamples) + filteredOut(a, b);
+  const plainProduct = (a: number, b: number): number =>
+    sumOf(samples[a], samples[b], samples[a].length - ownSamples, samples[a].length) / ownSamples + filteredOut(a, b);
 
   const reshaped = response?.some(({ lowPass, highPass }) => lowPass ?? highPass);
   const channels = tabulate(samples.length, (i) => {
@@ -110,5 +116,7 @@ export function measureBaseWindow(input: WindowSamples, spectra: Spectra, rocof:
     return Math.max(0, squares - 2 * scaleA * scaleB * meanProduct(a, b));
   });
   const meanProducts = tabulate(phases.length, (p) => meanProduct(phases[p].voltage, phases[p].current));
-  return withFields(spectra, { seconds: ownSamples / sampleRate, rocof, channels, meanProducts, lineSquares });
+  const plainProducts = tabulate(phases.length, (p) => plainProduct(phases[p].voltage, phases[p].current));
+  const seconds = ownSamples / sampleRate;
+  return withFields(spectra, { seconds, rocof, channels, meanProducts, plainProducts, lineSquares });
 }

@@ -1,6 +1,7 @@
 /** Energy registers, as an electricity meter has them. */
 import { VERSION_1, checker, objectOf } from '../../core/schema';
 import { byName } from '../../core/text';
+import { clamp } from '../../dsp/numbers';
 
 export const ENERGY_REGISTERS = ['imported', 'exported', 'reactiveImported', 'reactiveExported'] as const;
 /** Running totals over all phases, in Wh and varh. Reactive energy is imported while the current lags. */
@@ -31,7 +32,19 @@ export const checkEnergyState = checker(
   }),
 );
 
+/** The total over all phases in one window, so that one phase's export offsets another's import. */
+export interface Flow {
+  readonly seconds: number;
+  /** Means over whole cycles, which give the direction. */
+  readonly watts: number;
+  readonly vars: number;
+  /** The plain sum of u·i. */
+  readonly joules: number;
+}
+
 export class EnergyRegisters {
+  /** The part of the sum of u·i that is not yet counted. It stays below the energy of about a cycle. */
+  private carriedJoules = 0;
   private counted?: Energy;
   private readonly floor?: Energy;
   /** The recent highest flow into each register, in W and var. */
@@ -55,9 +68,16 @@ export class EnergyRegisters {
     return counted && { version: 1, counted, floor: energyOf(floorOf) };
   }
 
-  /** Takes the total power of all phases, so that one phase's export offsets another's import. */
-  add(watts: number, vars: number, seconds: number): void {
-    const now = { imported: watts, exported: -watts, reactiveImported: vars, reactiveExported: -vars };
+  /**
+   * A window that is no whole number of cycles holds some energy that only swings to and fro. So the sum of u·i counts
+   * only in the direction of the mean power, and the rest is carried to the next window.
+   */
+  add({ seconds, watts, vars, joules }: Flow): void {
+    const mostJoules = 2 * watts * seconds;
+    const countedJoules = clamp(this.carriedJoules + joules, Math.min(0, mostJoules), Math.max(0, mostJoules));
+    this.carriedJoules += joules - countedJoules;
+    const active = countedJoules / seconds;
+    const now = { imported: active, exported: -active, reactiveImported: vars, reactiveExported: -vars };
     const kept = Math.exp(-seconds / MAX_UNSAVED_SECONDS);
     this.counted = energyOf(
       (register) => (this.counted?.[register] ?? 0) + (Math.max(0, now[register]) * seconds) / 3600,

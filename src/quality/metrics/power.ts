@@ -2,6 +2,7 @@
 import { tabulate, zeros } from '../../dsp/lists';
 import type { BaseChannel, BaseWindow } from './base-window';
 import type { Weights } from './channel-totals';
+import type { Flow } from './energy';
 import type { Layout } from './layout';
 import { type ChannelMetrics, type Metrics, type Power, ratio } from './metrics';
 
@@ -50,16 +51,18 @@ function powerOf(
 const reactiveOf = (u: BaseChannel, i: BaseChannel, index: number): number =>
   u.im[index] * i.re[index] - u.re[index] * i.im[index] || 0;
 
-/** A base window's active and reactive power over all phases. Nothing if no current is paired with a voltage. */
-export function totalPowerOf({ channels, meanProducts }: BaseWindow, { phases, scales, orders }: Layout) {
+/** What a base window adds to the energy, over all phases. Nothing if no current is paired with a voltage. */
+export function flowOf(base: BaseWindow, { phases, scales, orders }: Layout): Flow | undefined {
   if (!phases.length) return undefined;
-  const total = { watts: 0, vars: 0 };
+  const { seconds, channels, meanProducts, plainProducts } = base;
+  const flow = { seconds, watts: 0, vars: 0, joules: 0 };
   phases.forEach(({ voltage, current }, p) => {
     const scale = scales[voltage] * scales[current];
-    total.watts += scale * meanProducts[p];
-    total.vars += scale * reactiveOf(channels[voltage], channels[current], orders.indexOf(1));
+    flow.watts += scale * meanProducts[p];
+    flow.vars += scale * reactiveOf(channels[voltage], channels[current], orders.indexOf(1));
+    flow.joules += scale * plainProducts[p] * seconds;
   });
-  return total;
+  return flow;
 }
 
 export class PowerTotals {

@@ -156,9 +156,15 @@ function Trend({
   );
 }
 
-export function HistoryPage({ meter, stored, choices, hasHistory }: PageProps): JSX.Element {
+export function HistoryPage({ meter, stored, streams, choices, hasHistory }: PageProps): JSX.Element {
   const period = usePeriod(choices, 24);
   if (!hasHistory) return <NeedsHistory what="Trends need" />;
+  if (!streams.answers)
+    return (
+      <Card>
+        <Progress asked={streams} />
+      </Card>
+    );
   if (meter === undefined || !stored?.channels.length)
     return <Card>The history has no metrics of this meter yet.</Card>;
   const having = (role: string | undefined) => stored.channels.filter((channel) => channel.role === role);

@@ -56,16 +56,16 @@ function App(): JSX.Element {
   const { id, title, Page, ofMeter, isLive } = PAGES.find((own) => own.id === page) ?? PAGES[0];
   const { meter } = choices;
   const feed = useFeed(isLive && meter);
-  const snapshot = feed === 'lost' ? undefined : feed;
+  const snapshot = feed instanceof Error ? undefined : feed;
   // These outlast a lost connection, so that a report or a trend stays on the screen.
   const known = useRef({ hasHistory: false, names: new Set<string>() }).current;
   known.hasHistory = snapshot?.hasHistory ?? known.hasHistory;
   for (const { name } of snapshot?.meters ?? []) known.names.add(name);
-  const { answers } = useAnswers<StreamSummary[]>(
+  const streams = useAnswers<StreamSummary[]>(
     known.hasHistory ? [urlOf('history', { kind: 'streams' })] : [],
     `${id} ${known.names.size} ${Math.floor(Date.now() / MINUTE_MS)}`,
   );
-  const allStored = answers?.at(0) ?? [];
+  const allStored = streams.answers?.at(0) ?? [];
   const names = [
     ...new Set([
       ...[...known.names].sort(),
@@ -99,15 +99,15 @@ function App(): JSX.Element {
         )}
       </header>
       <main>
-        {feed === 'lost' && (
+        {feed instanceof Error && (
           <section class="banner dead" role="alert">
-            <State level="dead">No connection to Node-RED. Nothing here is live.</State>
+            <State level="dead">Nothing here is live. {feed.message}</State>
           </section>
         )}
         {feed && (
           <Guard key={ofMeter ? `${id} ${meter}` : id}>
             <Page
-              {...{ choices, snapshot, meter, detail, allStored }}
+              {...{ choices, snapshot, meter, detail, streams, allStored }}
               hasHistory={known.hasHistory}
               stored={allStored.find(({ name }) => name === meter)}
             />

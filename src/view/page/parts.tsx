@@ -19,6 +19,8 @@ export interface PageProps {
   /** Of the chosen meter: what is live, and what the history has. */
   readonly detail?: MeterDetail;
   readonly stored?: StreamSummary;
+  /** The question for `stored` and `allStored`, which say nothing until it has its answer. */
+  readonly streams: Asked<unknown>;
   readonly allStored: readonly StreamSummary[];
 }
 

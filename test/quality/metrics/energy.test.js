@@ -38,6 +38,23 @@ describe('the energy registers', () => {
     fc.assert(fc.property(between(0, 1), between(49, 51), intervals, check), { seed: 1, numRuns: 12 });
   });
 
+  it('equal the sum of u·i after any number of steps of the load', () => {
+    const check = (hertz, stepSeconds) => {
+      const amperes = (t) => (Math.floor(t / stepSeconds) % 2 ? 5 : 15);
+      const blocks = blocksFor((t) => ({ u: sine(240, hertz * t), i: sine(amperes(t), hertz * t - 0.1) }), 8);
+      const products = blocks.flatMap(({ channels: { u, i } }) => u.map((volts, k) => volts * i[k]));
+      near(energyOf(blocks).imported, products.reduce((total, watts) => total + watts) / 1600 / 3600, 1e-9);
+    };
+    fc.assert(fc.property(between(49, 51), between(0.1, 0.5), check), { numRuns: 8 });
+  });
+
+  it('count no energy that only swings to and fro, and no export for a load that switches off', () => {
+    const coil = energyOf(blocksFor((t) => ({ u: sine(240, 49.3 * t), i: sine(15, 49.3 * t - 0.25) }), 8));
+    atMost(coil.imported + coil.exported, 0.001);
+    const switched = (t) => ({ u: sine(240, 49.3 * t), i: t % 0.59 < 0.19 ? sine(15, 49.3 * t) : 0 });
+    atMost(energyOf(blocksFor(switched, 8)).exported, 1e-6);
+  });
+
   it('count flagged windows, and both directions inside one long window', () => {
     const at = (t) => ({ u: load(t).u * levelAt(t, [0.2, 0.6, 0.5]), i: load(t).i * (t < 1.2 ? 1 : -1) });
     const { imported, exported } = energyOf(blocksFor(at), { interval: 2000 });

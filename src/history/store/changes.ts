@@ -1,0 +1,111 @@
+/** Works out the rows that new entries add to a stream or replace in it. It only reads. */
+import { groupBy } from '../../core/groups';
+import { sum } from '../../dsp/numbers';
+import { FREQUENCY_MEAN_MS } from '../../quality/limits/supply-checks';
+import { SLOT_MS } from '../../time/slot-clock';
+import { DAY_MS, MINUTE_MS } from '../../time/timestamps';
+import type { Entry, WindowEntry } from '../entry';
+import type { FrequencyValue } from '../short-values';
+import type { Span } from '../span';
+import { joinSpans } from '../span-totals';
+import { type Slot, type Slots, WITHOUT_CHANNELS, type Wanted } from './slots';
+import type { Changes, StoredStream } from './stream';
+
+const startOf = (timeMs: number, stepMs: number): number => stepMs * Math.floor(timeMs / stepMs);
+const middleOf = ({ span }: WindowEntry): number => (span.startMs + span.untilMs) / 2;
+const fitsMinute = ({ span }: WindowEntry): boolean => span.measuredMs <= 1.01 * MINUTE_MS;
+
+/** The items by the start of the step that they lie in. */
+export const byStep = <Item>(
+  items: readonly Item[],
+  stepMs: number,
+  timeOf: (item: Item) => number,
+): Map<number, Item[]> => groupBy(items, (item) => startOf(timeOf(item), stepMs));
+
+/** Whether a slot's minutes hold all of it. They do not if it had long windows, or if the minutes have expired. */
+export const isCoveredBy = (slot: Span, minutes: readonly Span[]): boolean =>
+  sum(minutes.map(({ measuredMs }) => measuredMs)) >= slot.measuredMs - 1;
+
+/** The stored row that `windows` extend. One that was dated ahead gives way to them, once its time has come. */
+function standingRow(
+  table: Slots,
+  startMs: number,
+  windows: readonly WindowEntry[],
+  nowMs: number,
+  wanted?: Wanted,
+): Slot | undefined {
+  const row = [...table.between(startMs, startMs + 1, wanted)].at(0);
+  const isAheadOf = (timeMs: number): boolean => startMs > timeMs + SLOT_MS;
+  const isOverlapped = row && windows.some((window) => middleOf(window) < row.untilMs);
+  return isOverlapped && isAheadOf(row.writtenMs) && !isAheadOf(nowMs) ? undefined : row;
+}
+
+/** Those of one slot's windows whose time is not yet recorded. The minutes tell that more finely than the slot. */
+function newWindows(stream: StoredStream, startMs: number, windows: WindowEntry[], nowMs: number): WindowEntry[] {
+  const slot = standingRow(stream.slots, startMs, windows, nowMs, WITHOUT_CHANNELS);
+  const minutes = [...stream.minutes.between(startMs, startMs + SLOT_MS, WITHOUT_CHANNELS)];
+  const hasMinutes = slot !== undefined && isCoveredBy(slot, minutes);
+  const fresh: WindowEntry[] = [];
+  for (const window of windows.sort((a, b) => a.span.untilMs - b.span.untilMs)) {
+    const middleMs = middleOf(window);
+    const minute = minutes.find((row) => row.startMs === startOf(middleMs, MINUTE_MS));
+    const storedUntilMs = Math.min(
+      slot?.untilMs ?? -Infinity,
+      hasMinutes && fitsMinute(window) ? (minute?.untilMs ?? -Infinity) : Infinity,
+    );
+    if (middleMs >= Math.max(storedUntilMs, fresh.at(-1)?.span.untilMs ?? -Infinity)) fresh.push(window);
+  }
+  return fresh;
+}
+
+function withFrequencies(row: Slot | undefined, values: readonly FrequencyValue[]): Slot['frequencies'] {
+  if (!values.length) return row?.frequencies;
+  const frequencies = [...(row?.frequencies ?? new Array<number>(SLOT_MS / FREQUENCY_MEAN_MS).fill(NaN))];
+  for (const { timeMs, hertz } of values)
+    frequencies[(timeMs - startOf(timeMs, SLOT_MS)) / FREQUENCY_MEAN_MS] ||= hertz;
+  return frequencies;
+}
+
+function extendedRows(
+  table: Slots,
+  windows: readonly WindowEntry[],
+  frequencies: readonly FrequencyValue[],
+  nowMs: number,
+): Slot[] {
+  const { stepMs } = table.step;
+  const windowsByRow = byStep(windows, stepMs, middleOf);
+  const frequenciesByRow = byStep(frequencies, stepMs, ({ timeMs }) => timeMs);
+  return [...new Set([...windowsByRow.keys(), ...frequenciesByRow.keys()])].flatMap((startMs) => {
+    const added = windowsByRow.get(startMs) ?? [];
+    const row = standingRow(table, startMs, added, nowMs);
+    const spans = [...(row ? [row] : []), ...added.map(({ span }) => span)];
+    if (!spans.length) return [];
+    const frequencies = withFrequencies(row, frequenciesByRow.get(startMs) ?? []);
+    return { ...joinSpans(startMs, spans), stepMs, writtenMs: nowMs, frequencies };
+  });
+}
+
+/** `repeats` are the windows that are left out, because their time is already recorded. */
+export function changesOf(
+  stream: StoredStream,
+  entries: readonly Entry[],
+  nowMs: number,
+): Changes & { readonly repeats: Entry[] } {
+  const windows = entries.filter((entry) => entry.kind === 'window');
+  const fresh = [...byStep(windows, SLOT_MS, middleOf)].flatMap(([startMs, inSlot]) =>
+    newWindows(stream, startMs, inSlot, nowMs),
+  );
+  const isFresh = new Set(fresh);
+  const shortValues = fresh.flatMap((window) => window.shortValues);
+  const frequencies = shortValues.filter((value) => value.kind === 'frequency');
+  const levels = shortValues.filter((value) => value.kind === 'very-short');
+  return {
+    slots: extendedRows(stream.slots, fresh, frequencies, nowMs),
+    minutes: extendedRows(stream.minutes, fresh.filter(fitsMinute), [], nowMs),
+    days: [...byStep(levels, DAY_MS, ({ timeMs }) => timeMs)].flatMap(([startMs, ofDay]) =>
+      stream.days.extendedBy(startMs, ofDay),
+    ),
+    others: entries.filter((entry) => entry.kind !== 'window'),
+    repeats: windows.filter((window) => !isFresh.has(window)),
+  };
+}
