@@ -11,6 +11,13 @@ const MAX_TRIED_CHANNELS = 8;
 /** A vote counts if it lies this many standard deviations from a draw, and has this share. */
 const MIN_VOTE_SIGMAS = 4;
 const MIN_VOTE_SHARE = 0.62;
+/** A sample that neither timing predicts to this share of its neighbours' range lies at a jump, and has no vote. */
+const MAX_MISS_SHARE = 0.1;
+/**
+ * True times leave at most this share of the error that even ones do. Votes alone can mislead: rounding repeats, and
+ * where it keeps step with the signal, one narrow win is counted many times.
+ */
+const MAX_TRUE_ERROR_SHARE = 0.9;
 /** Times that leave a straight line by this many times their jitter are true, since rounding does not add up. */
 const MIN_WANDER_RATIO = 5;
 /** Steps that range over more than this ratio are a simulator's. They are averaged onto a finer grid. */
@@ -52,16 +59,20 @@ function vote(timesMs: readonly number[], rows: readonly (readonly number[])[], 
   const trials = places.filter((_, i) => i % Math.ceil(places.length / MAX_TRIALS) === 0);
   let clearest = { sigmas: MIN_VOTE_SIGMAS, verdict: undefined as 'true' | 'even' | undefined };
   for (let channel = 0; channel < Math.min(rows[0].length, MAX_TRIED_CHANNELS); channel++) {
-    let [lead, votes] = [0, 0];
+    let [lead, votes, stampedError, evenError] = [0, 0, 0, 0];
     for (const k of trials) {
       const values = rows.slice(k, k + 5).map((row) => row[channel]);
       const [stamped, even] = [timesMs.slice(k, k + 5), EVEN_TIMES].map((times) =>
         Math.abs(predictMiddle(times, values) - values[2]),
       );
       if (Math.abs(even - stamped) <= 1e-12 * Math.abs(values[2])) continue;
+      if (Math.min(even, stamped) > MAX_MISS_SHARE * (Math.max(...values) - Math.min(...values))) continue;
       lead += Math.sign(even - stamped);
       votes++;
+      stampedError += stamped;
+      evenError += even;
     }
+    if (lead > 0 && stampedError > MAX_TRUE_ERROR_SHARE * evenError) continue;
     const sigmas = Math.abs(lead) / Math.sqrt(votes);
     if (sigmas > clearest.sigmas && Math.abs(lead) > (2 * MIN_VOTE_SHARE - 1) * votes)
       clearest = { sigmas, verdict: lead > 0 ? 'true' : 'even' };

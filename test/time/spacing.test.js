@@ -33,6 +33,18 @@ describe('isUneven', () => {
     });
   });
 
+  for (const [what, rate, digits] of [
+    ['a contact', 2080.95, 1],
+    ['a contact', 3373.8, 2],
+    ['the voltage', 2004, 2],
+    ['the voltage', 2970.6, 2],
+  ])
+    it(`takes rounded times as even at ${rate} S/s, where the rounding keeps step with ${what}`, () => {
+      const even = evenAt(rate);
+      const stamps = even.map((timeMs) => Number(timeMs.toFixed(digits)));
+      assert.ok(!isUneven(stamps, rowsAt(even)));
+    });
+
   it('takes the times at which a host received bursts as even, and not as a simulator’s edges', () => {
     forAll((seed, rate) => {
       const [draw, even] = [random(seed), evenAt(rate)];
