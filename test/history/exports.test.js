@@ -83,4 +83,33 @@ describe('the history’s exports', () => {
       ),
     );
   });
+
+  it('gives each figure of an event under its own heading', () => {
+    const history = openHistory().store([
+      eventAt(START, 'rapid-change', 30, 95, { change: 5, steadyChange: 3 }),
+      eventAt(START + 1000, 'harmonic', 60, 12, { order: 7, incomplete: true }),
+    ]);
+    const { data } = Papa.parse(history.ask({ kind: 'events', format: 'csv' }), { header: true, skipEmptyLines: true });
+    assert.deepEqual(
+      data.map(({ order, change, steadyChange, incomplete }) => [order, change, steadyChange, incomplete]),
+      [
+        ['', '5', '3', 'false'],
+        ['7', '', '', 'true'],
+      ],
+    );
+  });
+
+  it('names each channel’s phase in COMTRADE', () => {
+    function phasesOf(names) {
+      const own = { sampleRate: 1000, time: START, channels: Object.fromEntries(names.map((name) => [name, [1, 2]])) };
+      const history = openHistory().store([eventAt(START, 'dip', 20, 50, { waveform: own })]);
+      const { cfg } = history.ask({ kind: 'event', time: START, format: 'comtrade' });
+      return rowsOf(cfg)
+        .slice(2, 2 + names.length)
+        .map((row) => row[2])
+        .join();
+    }
+    assert.equal(phasesOf(['u1', 'u2', 'u3', 'i3', 'i2', 'i1', 'in']), 'A,B,C,C,B,A,N');
+    assert.equal(phasesOf(['u12', 'u23', 'u31']), 'AB,BC,CA');
+  });
 });

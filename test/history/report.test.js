@@ -13,6 +13,7 @@ const slots = (valuesAt) => windows(40, SLOT, valuesAt);
 const criteriaOf = ({ criteria }, name, channel = 'u1') =>
   criteria.filter((own) => own.quantity === name && [null, channel].includes(own.channel));
 const verdicts = (...args) => criteriaOf(...args).map(({ share, status }) => `${share} ${status}`);
+const shares = (...args) => criteriaOf(...args).map(({ share }) => share);
 const calmFlicker = Array.from({ length: 40 }, (_, n) => flickerAt(START + n * SLOT, 0.5));
 
 describe('a report against EN 50160', () => {
@@ -50,6 +51,49 @@ describe('a report against EN 50160', () => {
     assert.deepEqual(at(1.11 * 6350, 6350), ['97.5 not-met', '100 met']);
   });
 
+  it('never allows a low voltage to fall by more than 15 %', () => {
+    const report = reportOn(slots((n) => ({ u: { rms: n ? 230 : 0.84 * 230 } })));
+    assert.equal(verdicts(report, 'voltage')[1], '97.5 not-met');
+  });
+
+  it('knows a medium voltage that is given in kV', () => {
+    const report = reportOn(
+      slots(() => ({ u: { rms: 6.35, unit: 'kV' } })),
+      { nominal: 6.35 },
+    );
+    assert.deepEqual(
+      criteriaOf(report, 'voltage').map(({ required, limit }) => [required, limit]),
+      [
+        [99, 10],
+        [100, 15],
+      ],
+    );
+  });
+
+  it('takes a user’s own limit for the voltage in place of the usual band', () => {
+    const report = reportOn(
+      slots((n) => ({ u: { rms: n < 10 ? 0.94 * 230 : 230 } })),
+      { limits: 'voltage: 5' },
+    );
+    assert.deepEqual(shares(report, 'voltage'), [75, 100]);
+  });
+
+  it('never allows the frequency to rise by more than 4 % or fall by more than 6 %', () => {
+    const shareAt = (percent) =>
+      shares(reportOn(slots((n) => ({ frequency: n ? 50 : 50 + percent / 2 }))), 'frequency')[1];
+    assert.deepEqual([3.9, 4.1, -5.9, -6.1].map(shareAt), [100, 97.5, 100, 97.5]);
+  });
+
+  it('leaves out a 10 s value of the frequency that has a flagged window', () => {
+    const valuesAt = (n) => ({
+      u: { highest: 2 },
+      ...(n >= 10 && n < 20 && { frequency: 55, flags: n === 15 ? ['gap'] : [] }),
+    });
+    const report = reportOn(windows(600, 1000, valuesAt), { to: START + SLOT });
+    assert.deepEqual(shares(report, 'frequency'), [100, 100]);
+    near(criteriaOf(report, 'frequency')[0].coverage, (100 * 59) / 60, 1e-9);
+  });
+
   it('judges the frequency by its 10 s means', () => {
     // Of 240 means, one is 50.4 Hz with a second at 54 Hz, and two are 50.6 Hz.
     const hertz = (n) => (n === 5 ? 54 : n >= 20 && n < 40 ? 50.6 : 50);
@@ -81,6 +125,19 @@ describe('a report against EN 50160', () => {
     const report = reportOn([...slots((n) => (n < 4 ? dip : { watts: 1200 })), ...calmFlicker]);
     assert.deepEqual([report.status, report.measured, report.flagged], ['met', 100, 10]);
     assert.equal(/Energy<.td><td>(.*?);/.exec(report.html)[1], '7.200 kWh imported and 400.0 Wh exported');
+  });
+
+  for (const flag of ['dip', 'swell', 'interruption'])
+    it(`leaves out the whole slot for one minute’s ${flag}`, () => {
+      const valuesAt = (n) => ({ u: { levels: { 5: n < 10 ? 9 : 1 } }, flags: n === 3 ? [flag] : [] });
+      const report = reportOn(windows(40, MINUTE, valuesAt), { to: START + 4 * SLOT });
+      assert.deepEqual([report.flagged, shares(report, 'h5')], [25, [100]]);
+    });
+
+  it('leaves out a Plt that has a flagged Pst', () => {
+    const flicker = calmFlicker.with(13, flickerAt(START + 13 * SLOT, 9, true));
+    const [plt] = criteriaOf(reportOn([...slots((n) => ({ flags: n === 13 ? ['dip'] : [] })), ...flicker]), 'plt');
+    assert.deepEqual([plt.share, plt.value], [100, 0.5]);
   });
 
   it('counts windows that do not divide ten minutes in full', () => {
@@ -132,6 +189,37 @@ describe('a report against IEEE 519', () => {
     near(criteriaOf(report, 'tdd', 'i1')[0].value, Math.hypot(8, 1), 0.001);
     assert.deepEqual(described(reportOn(payloads, { ...IEEE, busVoltage: 11 }), 'thd')[0], '5 95 not-met');
     assert.equal(described(reportOn(payloads, { standard: 'IEEE 519' }), 'h5', 'i1')[0].split(' ')[2], 'incomplete');
+  });
+
+  it('takes the bus voltage to be that between the phases', () => {
+    // 577 V to neutral is 1 kV between phases, where the limit for THD falls from 8 to 5 %.
+    const limitAt = (u) =>
+      criteriaOf(
+        reportOn(
+          slots(() => ({ u })),
+          IEEE,
+        ),
+        'thd',
+      )[0].limit;
+    assert.deepEqual([{ rms: 400 }, { rms: 690 }, { rms: 0.69, unit: 'kV' }].map(limitAt), [8, 5, 5]);
+  });
+
+  /** The 10-minute and the daily criterion of order 5, from 300 values of 3 s. That is over 1 % of a day. */
+  function fifthOf(valuesAt, channel) {
+    const criteria = criteriaOf(reportOn(windows(300, 3000, valuesAt), { ...IEEE, to: START + DAY }), 'h5', channel);
+    return ['10 min', '3 s'].map((kind) => criteria.find(({ values }) => values === kind));
+  }
+
+  for (const [unit, rms] of Object.entries({ mA: 100_000, kA: 0.1 }))
+    it(`holds a current in ${unit} against the demand current in amperes`, () => {
+      // 40 A of 200 A.
+      for (const { value } of fifthOf(() => ({ u: null, i: { unit, rms, highest: 5, levels: { 5: 40 } } }), 'i1'))
+        near(value, 20, 0.2);
+    });
+
+  it('leaves flagged 3 s values out of a day’s percentile', () => {
+    const statusWith = (flags) => fifthOf(() => ({ u: { highest: 5, levels: { 5: 20 } }, flags }))[1].status;
+    assert.deepEqual([statusWith([]), statusWith(['dip'])], ['not-met', 'incomplete']);
   });
 
   it('judges a load that is idle or off', () => {
@@ -197,6 +285,22 @@ describe('a report’s page', () => {
       rowsUnder(page, 'Events').map((row) => row.at(-1)),
       events.map((event) => event[3]),
     );
+  });
+
+  it('counts an interruption by the duration of the dip around it', () => {
+    const page = pageOf([eventAt(START + 100, 'interruption', 15, 1, { dip: { time: START, duration: 300 } })]);
+    assert.equal(rowsUnder(page, 'Dips and interruptions').at(-1).slice(1).join(''), '010000');
+    assert.equal(rowsUnder(page, 'Events')[0].at(-1), 'outside');
+  });
+
+  it('lists the most severe events if there are too many', () => {
+    const events = Array.from({ length: 150 }, (_, n) =>
+      n === 75
+        ? eventAt(START + n * MINUTE, 'dip', 900, 20, { channels: ['u3'] })
+        : eventAt(START + n * MINUTE, 'dip', 20, 85),
+    );
+    const rows = rowsUnder(pageOf(events), 'Events');
+    assert.deepEqual([rows.length, rows.filter((row) => row.includes('u3')).length], [100, 1]);
   });
 
   it('gives every order of IEEE 519 its share and verdict, and lets quiet neighbours share a row', () => {

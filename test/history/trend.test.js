@@ -4,7 +4,7 @@ const { Aggregator, Analyser } = require('../..');
 const { flatRange } = require('../../dist/src/history/span');
 const { packSpectrum, unpackSpectrum } = require('../../dist/src/history/store/packing');
 const { withClock } = require('../support/clock');
-const { DAY, MINUTE, SLOT, START, eventAt, openHistory, windowAt, windows } = require('../support/history');
+const { DAY, MINUTE, SLOT, START, eventAt, flickerAt, openHistory, windowAt, windows } = require('../support/history');
 const { blocksOf, near, sampled, sine } = require('../support/signals');
 
 const means = (points) => points.map(({ mean }) => mean);
@@ -39,6 +39,63 @@ describe('the history’s trends', () => {
       .trend('h5', { channel: 'i1' });
     assert.deepEqual([point.minimum, point.maximum], [10, 80]);
     near(point.mean, (100 * Math.hypot(10, 0.8)) / Math.hypot(100, 1), 0.005);
+  });
+
+  it('weighs the slots of a point by the time that was measured in them', () => {
+    const history = openHistory().store([
+      windowAt(START, SLOT, { watts: 100 }),
+      windowAt(START + SLOT, SLOT / 4, { watts: 600 }),
+    ]);
+    assert.deepEqual(means(history.trend('active', { points: 1 })), [(4 * 100 + 600) / 5]);
+  });
+
+  it('keeps the newer values of a slot in which a channel’s unit changes from volts to amperes', () => {
+    const [volts, amperes] = windows(2, SLOT / 2, (n) => ({ u: n ? { rms: 10, unit: 'A' } : {} }));
+    for (const history of [openHistory().store([volts, amperes]), openHistory().store([volts]).store([amperes])]) {
+      const [{ minimum, mean, maximum }] = history.trend('rms');
+      assert.deepEqual([minimum, mean, maximum], [10, 10, 10]);
+    }
+  });
+
+  it('counts the interharmonic bands from 0', () => {
+    const history = openHistory().store(windows(1, SLOT, () => ({ u: { rms: 200, interharmonics: [2, 4, 6, 8] } })));
+    assert.deepEqual(
+      ['ih0', 'ih3'].map((name) => means(history.trend(name))),
+      [[1], [4]],
+    );
+  });
+
+  it('averages Pst by its cubes, for each channel apart', () => {
+    const flicker = [1, 2].map((pst, n) => ({
+      ...flickerAt(START + n * SLOT),
+      channels: { u1: { pst }, u2: { pst: 0.5 } },
+    }));
+    const history = openHistory().store(flicker);
+    const [[first], [second]] = ['u1', 'u2'].map((channel) => history.trend('pst', { channel, points: 1 }));
+    near(first.mean, Math.cbrt((1 + 8) / 2), 1e-4);
+    assert.deepEqual([first.minimum, first.maximum, second.mean], [1, 2, 0.5]);
+  });
+
+  it('flags a Pst whose interval was cut short', () => {
+    const history = openHistory().store([flickerAt(START, 1), { ...flickerAt(START + SLOT, 1), incomplete: true }]);
+    assert.deepEqual(
+      history.trend('pst').map(({ flagged }) => flagged),
+      [false, true],
+    );
+  });
+
+  it('keeps an interval’s final Pst, and no provisional one', () => {
+    const provisional = (time) => ({ ...flickerAt(time, 3), duration: MINUTE, provisional: true });
+    const history = openHistory();
+    for (const payload of [provisional(START), flickerAt(START, 1), provisional(START + SLOT)]) {
+      try {
+        history.store([payload]);
+      } catch (error) {
+        // A provisional result makes no record, so there is nothing to store.
+        if (!payload.provisional) throw error;
+      }
+    }
+    assert.deepEqual(means(history.trend('pst')), [1]);
   });
 
   it('keeps what the metrics node measures, with a neutral and a dead phase', () => {
@@ -125,6 +182,22 @@ describe('the history’s trends', () => {
       eventAt(START + 1000, 'interruption', 500, 0, { dip, hasWaveform: false }),
     ]);
     assert.deepEqual(history.ask({ kind: 'alarms' }), [alarm]);
+  });
+
+  it('ends only the dip around an interruption, also if both come in one write', () => {
+    const dip = { time: START + 990, duration: 530 };
+    const history = openHistory().store([
+      eventAt(START, 'dip', null, 70),
+      eventAt(dip.time, 'dip', null, 80),
+      eventAt(START + 1000, 'interruption', 500, 0, { dip }),
+    ]);
+    assert.deepEqual(
+      history.ask({ kind: 'events' }).map(({ type, time }) => [type, time - START]),
+      [
+        ['dip', 0],
+        ['interruption', 1000],
+      ],
+    );
   });
 
   it('refuses an event that is not JSON before it can spoil a write', () => {
