@@ -53,6 +53,15 @@ describe('a recording’s report', () => {
     assert.match(page, />ch1<\/td><td>unknown<[^]*Set.* units/);
   });
 
+  it('fails a frequency that is over 1 % off for a part of the time, though its mean is not', async () => {
+    // 51 Hz for 1 s, and then 50 Hz for 3 s. The mean so far is over 50.5 Hz until 2 s, and ends at 50.25 Hz.
+    const { limits } = await report(voltageCsv((t) => sine(230, 50 * t + Math.min(t, 1)), 1000, 4));
+    const { value, share, status } = limits.checks.find(({ quantity }) => quantity === 'frequency');
+    near(value, 0.5, 0.1);
+    near(share, 50, 10);
+    assert.equal(status, 'exceeded');
+  });
+
   it('says so where the sample rate cuts the THD short', async () => {
     assert.match((await report(voltageCsv((t) => mains(50 * t), 1000, 0.4))).page, /no order above 9/);
   });
