@@ -23,3 +23,14 @@ describe('a lasting error', () => {
       ]);
     }));
 });
+
+describe('a flood of different errors', () => {
+  it('has twenty reported at once, and the rest under one count', () =>
+    withClock((advance) => {
+      const texts = [];
+      const reporter = new ErrorReporter({ error: (text) => texts.push(text) });
+      for (let i = 1; i <= 500; i++) reporter.report(new Error(`Bad ${i}.`), {});
+      advance(2000);
+      assert.deepEqual(texts.slice(19), ['Bad 20.', 'Bad 21.', 'Bad 500. (479 more errors in the last second)']);
+    }));
+});

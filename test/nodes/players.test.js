@@ -24,6 +24,14 @@ describe('msogi-source', () => {
     );
   });
 
+  it('stays silent if it is stopped straight after the deploy', async () => {
+    const flow = await load([['source', { pace: 'fast' }]]);
+    await flow.feed(['stop']);
+    const count = flow.out.length;
+    await sleep(200);
+    assert.equal(flow.out.length, count);
+  });
+
   it('obeys start, a change and stop', async () => {
     const flow = await load([['source', { autostart: false, pace: 'fast' }], ['fll']]);
     await flow.feed([{ frequency: 49 }, 'start']);

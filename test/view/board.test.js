@@ -1,9 +1,10 @@
 const assert = require('node:assert/strict');
 const { LimitMonitor } = require('../..');
 const { Board } = require('../../dist/src/view/board');
+const { eventAt } = require('../support/history');
 const { metricsWith } = require('../support/metrics');
 const { blockOf, load, supply } = require('../support/plant');
-const { mains, metricsOf, near } = require('../support/signals');
+const { mains, metricsOf, near, sine } = require('../support/signals');
 
 const windowOf = (signals) => metricsOf([blockOf(supply(signals), 0.6)]).at(-1);
 /** A window with a fifth of this %, against a limit of 6 %. */
@@ -28,6 +29,46 @@ describe('the board of meters', () => {
     near(meter.frequency, 50, 0.001);
     near(meter.thd, 5, 0.01);
     near(meter.watts, 3 * 2300 * Math.cos(Math.PI / 6), 1);
+  });
+
+  it('shows the THD of the worst phase', () => {
+    const voltage = (cycles, phase) => sine(230, cycles) + sine(phase === 2 ? 9.2 : 2.3, 5 * cycles);
+    near(boardWith({ a: windowOf({ voltage }) }).meters(0)[0].thd, 4, 0.01);
+  });
+
+  it('shows the shorter of two intervals', () => {
+    const board = boardWith({ a: metricsWith({}) });
+    board.take('a', metricsWith({}, { duration: 600_000 }), 100);
+    assert.equal(board.detail('a', 100).metrics.duration, 200);
+  });
+
+  it('takes an interruption’s end as the end of its dip too', () => {
+    const board = boardWith({ good });
+    for (const notice of [eventAt(990, 'dip', null, 80), eventAt(1000, 'interruption', null, 3)])
+      board.take('good', notice, 0);
+    assert.equal(board.meters(0)[0].level, 'bad');
+    const ended = eventAt(1000, 'interruption', 500, 0, { dip: { time: 990, duration: 530 } });
+    board.take('good', ended, 0);
+    const { summary, events } = board.detail('good', 0);
+    assert.deepEqual([summary.level, events], ['good', [ended]]);
+  });
+
+  it('keeps a meter’s newest 30 events', () => {
+    const board = new Board();
+    const events = Array.from({ length: 40 }, (_, n) => eventAt(1000 * n, 'dip', 20, 50));
+    for (const event of events) board.take('a', event, 0);
+    assert.deepEqual(board.detail('a', 0).events, events.slice(10));
+  });
+
+  it('keeps 1000 meters, and drops the one that has been silent longest', () => {
+    const board = new Board();
+    for (let n = 0; n < 1000; n++) board.take(`m${n}`, good, n);
+    for (const name of ['m0', 'new']) board.take(name, good, 1000);
+    const names = board.meters(1000).map(({ name }) => name);
+    assert.deepEqual(
+      [names.length, ...['m0', 'm1', 'new'].map((name) => names.includes(name))],
+      [1000, true, false, true],
+    );
   });
 
   it('puts the worst first: dead, blackout, lost phase, exceeded, doubtful, and then by the margin', () => {

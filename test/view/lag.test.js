@@ -32,6 +32,12 @@ describe('a meter whose data comes late', () => {
     assert.deepEqual([back.level, back.ageMs], ['good', 0]);
   });
 
+  it('is still bad if its late data is', () => {
+    const [, { level, state }] = after(STEADY, [100, 400, 200, { flagged: true, flags: ['interruption'] }]);
+    assert.equal(level, 'bad');
+    assert.match(state, /20 s behind/);
+  });
+
   const HARMLESS = {
     'a clock that is set back': [[1, 200, -3_600_000], STEADY],
     'a clock that is set forwards and back': [[1, 200, 60_000], STEADY, [1, 200, -60_000], STEADY],
