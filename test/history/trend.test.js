@@ -86,15 +86,7 @@ describe('the history’s trends', () => {
 
   it('keeps an interval’s final Pst, and no provisional one', () => {
     const provisional = (time) => ({ ...flickerAt(time, 3), duration: MINUTE, provisional: true });
-    const history = openHistory();
-    for (const payload of [provisional(START), flickerAt(START, 1), provisional(START + SLOT)]) {
-      try {
-        history.store([payload]);
-      } catch (error) {
-        // A provisional result makes no record, so there is nothing to store.
-        if (!payload.provisional) throw error;
-      }
-    }
+    const history = openHistory().store([provisional(START), flickerAt(START, 1), provisional(START + SLOT)]);
     assert.deepEqual(means(history.trend('pst')), [1]);
   });
 
