@@ -1,6 +1,6 @@
 /** Puts questions to the reading process, one at a time. That process lives only while there are questions. */
 import type { ChildProcess } from 'node:child_process';
-import { constants, setPriority } from 'node:os';
+import { constants, getPriority, setPriority } from 'node:os';
 import { MINUTE_MS } from '../time/timestamps';
 import { sendTo, startChild } from './child';
 import type { Question, ReaderReply } from './protocol';
@@ -83,7 +83,9 @@ export class QuestionQueue {
         this.finish({ error: `The history’s reading process has stopped (${reason}). Ask again.` });
       },
     );
-    if (child.pid) setPriority(child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
+    // Only root may raise a priority, and the child has inherited ours.
+    const { PRIORITY_BELOW_NORMAL } = constants.priority;
+    if (child.pid && getPriority() < PRIORITY_BELOW_NORMAL) setPriority(child.pid, PRIORITY_BELOW_NORMAL);
     return child;
   }
 

@@ -12,6 +12,14 @@ import type { HistorySettings } from './settings';
 const MAX_UNSAVED_BYTES = { windows: 100e6, all: 120e6 };
 const BATCH_ENTRIES = 200;
 const RESTART_MS = 60_000;
+/** The process replies after each write, so at least once a minute. */
+const MAX_SILENT_MS = 120_000;
+/** A longer pause between ticks is this process's own, and a reply may be waiting to be read. */
+const MAX_TICK_MS = 2000;
+const STALLED: FileFault = {
+  message: 'The history has written nothing for two minutes. The disk may hang. New data waits in memory for a while.',
+  isLasting: false,
+};
 /** Node-RED waits 15 s for a node to close. */
 const MAX_CLOSE_MS = 12_000;
 
@@ -33,6 +41,8 @@ export class WriteQueue {
   private sentCount = 0;
   private child?: ChildProcess;
   private startedMs = -Infinity;
+  private tickedMs = monotonicMs();
+  private silentMs = 0;
   private isClosed = false;
 
   constructor(
@@ -58,6 +68,7 @@ export class WriteQueue {
 
   tick(): void {
     if (!this.child && !this.isClosed && monotonicMs() - this.startedMs > RESTART_MS) this.start();
+    this.watchForStall();
     this.sendNew();
   }
 
@@ -76,6 +87,13 @@ export class WriteQueue {
         return this.losses.add('unconfirmed', this.unsaved);
     }
     this.losses.add('fault', this.takeOldest(this.unsaved.length));
+  }
+
+  private watchForStall(): void {
+    const nowMs = monotonicMs();
+    this.silentMs += Math.min(nowMs - this.tickedMs, MAX_TICK_MS);
+    this.tickedMs = nowMs;
+    if (this.silentMs > MAX_SILENT_MS && !this.fault) this.setFault(STALLED);
   }
 
   private start(): void {
@@ -103,6 +121,7 @@ export class WriteQueue {
 
   private hear(reply: WriterReply): void {
     this.markOpened?.();
+    this.silentMs = 0;
     if (reply.kind === 'fault') return this.setFault(reply.fault);
     this.setFault(undefined);
     this.takeOldest(reply.count);

@@ -1,4 +1,5 @@
 /** Gathers entries in memory and writes them together, since SD cards wear with every write. */
+import { statSync } from 'node:fs';
 import { groupBy } from '../core/groups';
 import { type EntryLabel, type PackedEntry, labelOf, unpackEntry } from './entry';
 import type { WriterReply } from './protocol';
@@ -6,7 +7,7 @@ import type { HistorySettings } from './settings';
 import { changesOf } from './store/changes';
 import { Database } from './store/database';
 import { dropOld, makeRoom } from './store/retention';
-import { StorageError } from './store/storage-error';
+import { StorageError, explaining, storageError } from './store/storage-error';
 import { StoredStream } from './store/stream';
 
 /** Beyond either, what waits is written at once. */
@@ -46,6 +47,7 @@ export class Writer {
     if (this.fault?.isLasting) return;
     try {
       const database = (this.database ??= Database.forWriting(this.settings.file));
+      this.checkStillThere(database);
       const written = database.transaction('BEGIN IMMEDIATE', 'COMMIT', () => this.write(database));
       this.waiting = [];
       this.waitingBytes = 0;
@@ -63,6 +65,16 @@ export class Writer {
   close(): void {
     this.commit();
     if (!this.fault) this.database?.close();
+  }
+
+  /** SQLite would go on writing to a file that has lost its name. */
+  private checkStillThere(database: Database): void {
+    const { file } = this.settings;
+    if (explaining(file, () => statSync(file, { throwIfNoEntry: false }), 'closed')) return;
+    // The log stays behind when a file is moved, so what it holds must go into the file now.
+    this.database = undefined;
+    database.close();
+    throw storageError(file, 'gone');
   }
 
   private write(database: Database): WriterReply {

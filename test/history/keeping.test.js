@@ -1,9 +1,11 @@
 // What was accepted is stored, or its loss is told. No question has any part in that.
 const assert = require('node:assert/strict');
 const { setMaxListeners } = require('node:events');
-const { readFileSync, writeFileSync } = require('node:fs');
+const { readFileSync, renameSync, writeFileSync } = require('node:fs');
 const Sqlite = require('libsql');
 const { Database } = require('../../dist/src/history/store/database');
+const { Snapshot } = require('../../dist/src/history/store/snapshot');
+const { StoredStream } = require('../../dist/src/history/store/stream');
 const { withClock } = require('../support/clock');
 const support = require('../support/history');
 const { sampled, sine } = require('../support/signals');
@@ -22,6 +24,26 @@ describe('the history’s questions', () => {
     history.add([...windows(2, SLOT).slice(1), dip()]);
     assert.deepEqual([history.trend('rms').length, history.ask({ kind: 'events' }).length], [2, 1]);
     assert.ok(bytes().equals(before));
+  });
+
+  it('leave nothing behind that a later one could see', () => {
+    const [first, second] = windows(2, MINUTE, () => ({ watts: 60 }));
+    const history = openHistory().add([first]);
+    assert.equal(history.trend('imported')[0].mean, 1);
+    assert.equal(history.store([second]).trend('imported')[0].mean, 2);
+  });
+
+  it('take a day’s unwritten 3 s values, and the newest alarms', () => {
+    const values = windows(4, 3000);
+    const alarms = [1, 2, 3].map((n) => ({ time: START + n, since: START, state: 'raised', exceeded: [] }));
+    const history = openHistory()
+      .store([...values.slice(0, 2), ...alarms.slice(0, 2)])
+      .add([...values.slice(2), alarms[2]]);
+    assert.deepEqual(history.ask({ kind: 'alarms', limit: 2 }), alarms.slice(1));
+    const [file, preview] = [Database.forReading(history.file), Database.inMemory()];
+    const [day] = StoredStream.find(file, 'a').days.between(START, START + DAY);
+    StoredStream.open(preview, 'a').days.put({ ...day, count: 4 });
+    assert.equal(new Snapshot(file, preview).stream('a').days(START, START + DAY)[0].count, 4);
   });
 
   it('have a connection that cannot write, and that holds up no write', () => {
@@ -87,6 +109,13 @@ describe('the history’s rows', () => {
 
   it('take a window that was overtaken by the next', () =>
     assert.deepEqual(counted(openHistory().store(threeSeconds(2).reverse())), [2, 2]));
+
+  it('stay in a file that is moved away, which stops the recording with an error', () => {
+    const history = openHistory().store([dip()]);
+    renameSync(history.file, `${history.file}.moved`);
+    assert.match(history.store([dip(1)]).faults.join(), /deleted or moved/);
+    assert.deepEqual(rowsOf(`${history.file}.moved`, 'SELECT count(*) FROM events'), [1]);
+  });
 
   it('lose only the stream that SQLite refuses', () => {
     const history = openHistory();
@@ -172,6 +201,21 @@ describe('the history’s processes', () => {
     assert.deepEqual([history.state, (await history.query({ kind: 'events' })).length], ['not-storing', 2]);
     await history.close();
     assert.deepEqual([rowsOf(history.settings.file, 'SELECT count(*) FROM events'), history.told], [[2], []]);
+  });
+
+  it('tell of a write that hangs for two minutes', async () => {
+    const history = start();
+    history.store('a', dip());
+    await history.query({ kind: 'events' });
+    history.writes.child.kill('SIGSTOP');
+    const faultsAfter = withClock((advance) =>
+      [110, 20].map((seconds) => {
+        for (let n = 0; n < seconds; n++) history.tick(advance(1000));
+        return history.faults.length;
+      }),
+    );
+    history.writes.child.kill('SIGCONT');
+    assert.deepEqual([await faultsAfter, history.state], [[0, 1], 'not-storing']);
   });
 
   it('answer with what another node on the file has not yet written', async () => {

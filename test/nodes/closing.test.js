@@ -1,6 +1,8 @@
 // At each kind of deploy, what is open reaches the history, however the flow is wired.
 const assert = require('node:assert/strict');
+const { EventEmitter } = require('node:events');
 const Sqlite = require('libsql');
+const { flushBeforeClose } = require('../../dist/nodes/shared/closing');
 const { START, newFile } = require('../support/history');
 const { startNodeRed } = require('../support/node-red');
 const { blocksOf, sampled, sine } = require('../support/signals');
@@ -29,6 +31,12 @@ const WIRINGS = {
     }),
     node('back', 'link out', [], { z: 'other', mode: 'link', links: ['near'], wires: [] }),
     node('near', 'link in', ['history'], { links: ['back'] }),
+  ],
+  call: (name) => [
+    node('in', 'msogi-metrics', ['caller'], { ...INTERVAL, name }),
+    node('caller', 'link call', ['history'], { links: ['far'], linkType: 'static' }),
+    node('far', 'link in', ['back']),
+    node('back', 'link out', [], { mode: 'return', wires: [] }),
   ],
   subflow: (name) => [
     node('in', 'subflow:outer', ['pass'], { name }),
@@ -88,11 +96,13 @@ describe('a deploy', () => {
     it(`of the kind "${type}" keeps the open window, through junctions, link nodes and subflows`, async () => {
       const file = newFile();
       await red.deploy(flowOf(file, 'before'));
-      await feed(3);
+      await feed(4);
       await red.deploy(flowOf(file, 'after'), type);
       assert.deepEqual(
         rowsOf(file, 'SELECT name, measured_ms FROM slots JOIN streams ON streams.id = stream ORDER BY name'),
-        Object.keys(WIRINGS).map((kind) => [kind, 1000]),
+        Object.keys(WIRINGS)
+          .toSorted()
+          .map((kind) => [kind, 1000]),
       );
       assert.deepEqual(
         red.logs.filter((text) => !text.startsWith('msogi-limits')),
@@ -101,10 +111,49 @@ describe('a deploy', () => {
     });
   }
 
+  const CHANGES = {
+    'a node that is wired to it': ['flows', 'history', { name: 'other' }],
+    'its tab’s environment': ['nodes', 'tab', { env: [{ name: 'SITE', value: 'north', type: 'str' }] }],
+  };
+  for (const [what, [type, id, change]] of Object.entries(CHANGES)) {
+    it(`that stops a node for a change to ${what} keeps its open window`, async () => {
+      const file = newFile();
+      const flow = [
+        { id: 'tab', type: 'tab' },
+        node('history', 'msogi-history', [], { file, keepDays: 1e5 }),
+        node('junction', 'junction', ['history']),
+        node('metrics', 'msogi-metrics', ['junction'], INTERVAL),
+        node('n0', 'msogi-fll', ['metrics', 'out']),
+        node('out', 'probe'),
+      ];
+      await red.deploy(flow);
+      await feed(1);
+      await red.deploy(
+        flow.map((own) => (own.id === id ? { ...own, ...change } : own)),
+        type,
+      );
+      assert.deepEqual(rowsOf(file, 'SELECT measured_ms FROM slots'), [[1000]]);
+    });
+  }
+
+  it('gives a publish node’s last word to another package through a junction', async () => {
+    await red.deploy([
+      { id: 'tab', type: 'tab' },
+      ...['out', 'second'].map((id) => node(id, 'probe')),
+      node('junction', 'junction', ['second']),
+      node('publish', 'msogi-publish', ['junction'], { format: 'table' }),
+      node('metrics', 'msogi-metrics', ['publish'], INTERVAL),
+      node('n0', 'msogi-fll', ['metrics', 'out']),
+    ]);
+    await feed(1);
+    await red.deploy([]);
+    assert.equal(red.second.splice(0).length, 1);
+  });
+
   it('that stops only other nodes cuts no window, also in a subflow', async () => {
     const file = newFile();
     await red.deploy(flowOf(file, 'same'));
-    await feed(3);
+    await feed(4);
     const flow = flowOf(file, 'same');
     flow.find(({ id }) => id === 'history').name = 'other';
     await red.deploy(flow, 'nodes');
@@ -129,5 +178,27 @@ describe('a deploy', () => {
     await red.deploy([]);
     assert.deepEqual(rowsOf(file, 'SELECT state FROM alarms ORDER BY rowid'), [['raised'], ['cleared']]);
     assert.equal(red.second.length, 1);
+  });
+});
+
+describe('the flushing before a stop', () => {
+  it('follows a chain of four nodes, also if the last is flushed first', () => {
+    const RED = { events: new EventEmitter() };
+    let holder = 0;
+    const closes = [3, 2, 1, 0].map((place) => flushBeforeClose(RED, {}, () => holder === place && holder++));
+    RED.events.emit('flows:stopping', { type: 'full' });
+    const reached = holder;
+    for (const close of closes) close();
+    assert.equal(reached, 4);
+  });
+
+  it('leaves a loop of wires to Node-RED', () => {
+    let hook;
+    const RED = { events: new EventEmitter(), hooks: { add: (_id, added) => (hook = added), remove() {} } };
+    const junction = {
+      type: 'junction',
+      receive: (msg) => hook({ msg, source: { node: junction }, destination: { node: junction } }),
+    };
+    assert.doesNotThrow(flushBeforeClose(RED, {}, () => junction.receive({})));
   });
 });

@@ -52,6 +52,12 @@ describe('a node’s routes', () => {
     assert.deepEqual(await statusesOf(paths, { cookie: 'user=J%C3%B6rg' }), [200, 200, 200, 200]);
   });
 
+  it('keep the method of a request that they redirect', async () => {
+    unmount = mount(RED, '/a', [{ method: 'post', path: '/api/analyse', handle: hello }]);
+    const response = await fetch(`http://127.0.0.1:${server.address().port}/site/a/api/analyse/`, { method: 'POST' });
+    assert.equal(await response.text(), 'hello /a/api/analyse');
+  });
+
   it('give nothing away if a guard fails', async () => {
     serve('/a', { httpNodeMiddleware: () => assert.fail('secret') });
     const response = await get('a/');

@@ -137,6 +137,20 @@ describe('messages on a fork', () => {
     assert.equal(seen.out[0].connection, connection);
   });
 
+  it('reach another node as a copy, if a junction also gives them to ours', async () => {
+    const seen = await deploy({
+      bank: ['msogi-bank', ['fll']],
+      fll: ['msogi-fll', ['joint']],
+      joint: ['junction', ['metrics', 'events', 'out']],
+      metrics: ['msogi-metrics'],
+      events: ['msogi-events'],
+      out: ['helper'],
+    });
+    await feed('bank');
+    assert.equal(seen.events[3].payload, seen.metrics[3].payload);
+    assertApart(seen.out, seen.metrics);
+  });
+
   it('are checked again once another node has had them', async () => {
     const seen = await deploy({
       bank: ['msogi-bank', ['fll']],

@@ -50,6 +50,11 @@ describe('the view’s questions to the history', () => {
     assert.equal((await ask({ kind: 'streams' })).status, 200);
   });
 
+  it('asks for no waveforms with a list of events, whatever the request says', async () => {
+    served = await serveView([{ ask: async (_stream, { waveforms }) => waveforms }]);
+    assert.equal(await (await ask({ kind: 'events', waveforms: true })).json(), false);
+  });
+
   it('lists a stream once, and asks the history with its newest data', async () => {
     served = await serveView([1, 3, 2].map((to) => historyOf('a', () => [to], to)));
     assert.deepEqual(await (await ask({ kind: 'streams' })).json(), [{ name: 'a', to: 3 }]);

@@ -29,6 +29,20 @@ describe('an event whose end never comes', () => {
     assert.deepEqual(openAfter('dip', [190], [190]), ['dip']);
   });
 
+  it('is not ended by a window from before it', () => {
+    const board = new Board();
+    board.take('a', eventAt(300, 'interruption', null, 0), 0);
+    board.take('a', windowAt(0, 200), 0);
+    assert.equal(board.detail('a', 0).events.length, 1);
+  });
+
+  it('is not ended by an event of another order', () => {
+    const board = new Board();
+    board.take('a', eventAt(0, 'harmonic', null, 9, { order: 5 }), 0);
+    board.take('a', eventAt(0, 'harmonic', 400, 9, { order: 7 }), 0);
+    assert.equal(board.detail('a', 0).events.length, 2);
+  });
+
   it('follows the order of a harmonic event', () => {
     assert.deepEqual(openAfter([230], 'harmonic', [230, '', 9], [230, '', 8]), ['harmonic']);
     assert.deepEqual(openAfter([230], 'harmonic', [230, '', 9], [230]), []);

@@ -16,6 +16,7 @@ const FAULTS = {
     codes: [11, 26],
     text: 'is damaged, or is no database. Set another file, or move it away and restart the flow.',
   },
+  gone: { codes: [], text: 'was deleted or moved while it was in use. Restart the flow.' },
   locked: { codes: [5, 6, 15], text: 'is locked by another program.' },
   full: { codes: [13, 'ENOSPC'], text: 'cannot grow, because the disk is full.' },
   io: { codes: [10], text: 'cannot be read or written. The disk may be full or faulty.' },
@@ -26,7 +27,7 @@ export type Fault = keyof typeof FAULTS;
 export const fileNamed = (path: string): string => `The history file ${JSON.stringify(path)}`;
 
 export const storageError = (path: string, fault: Fault): StorageError =>
-  new StorageError(`${fileNamed(path)} ${FAULTS[fault].text}`, fault === 'damaged');
+  new StorageError(`${fileNamed(path)} ${FAULTS[fault].text}`, fault === 'damaged' || fault === 'gone');
 
 /** Runs a call to SQLite or the file system. An error with no known code becomes `otherwise`, or stays as it is. */
 export function explaining<Result>(path: string, call: () => Result, otherwise?: Fault): Result {
