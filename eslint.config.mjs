@@ -16,9 +16,16 @@ const LAYERS = [
 ];
 const BESIDE = { view: ['report', 'history'], history: ['report'] };
 
-const FEATURES = ['metrics', 'limits', 'events', 'flicker'];
-/** Limits judge metrics. Otherwise the features of `src/quality/` know only what they share. */
-const FEATURES_USED = { limits: ['metrics'] };
+/** The features of `src/quality/`, with the others that each may import from. */
+const FEATURES_USED = {
+  metrics: [],
+  events: [],
+  flicker: [],
+  quantities: ['metrics', 'flicker'],
+  standards: ['quantities', 'metrics', 'flicker'],
+  limits: ['standards', 'quantities', 'metrics'],
+};
+const FEATURES = Object.keys(FEATURES_USED);
 
 /** Forbids imports from the folders `names`, reached by one or more steps up, and anything of Node-RED's. */
 const forbid = (files, names, ...more) => ({
@@ -69,11 +76,11 @@ export default defineConfig(
     .map((folder) => forbid([`src/${folder}/**`], above(folder))),
   forbid(['src/quality/*.ts'], above('quality'), `^\\./(${FEATURES.join('|')})/`),
   // It only lists the features' results, for the ways out.
-  forbid(['src/quality/news.ts'], above('quality')),
+  forbid(['src/quality/occasional.ts'], above('quality')),
   FEATURES.map((feature) =>
     forbid(
       [`src/quality/${feature}/**`],
-      [...above('quality'), ...FEATURES.filter((name) => !FEATURES_USED[feature]?.includes(name))],
+      [...above('quality'), ...FEATURES.filter((name) => !FEATURES_USED[feature].includes(name))],
     ),
   ),
 );

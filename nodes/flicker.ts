@@ -14,7 +14,7 @@ function statusOf(result: Flicker | undefined): NodeStatus {
   if (result?.flags.includes('unsynchronised')) return doubtful('no 50 or 60 Hz');
   if (!result || !psts.length) return idle(result?.flags.includes('gap') ? 'settling after a gap' : 'settling');
   const text = `Pst ${Math.max(...psts).toFixed(2)}${result.provisional ? ' so far' : ''}`;
-  const flag = result.flags.find((own) => own !== 'start');
+  const flag = result.flags.find((name) => name !== 'start');
   return flag ? doubtful(`${text}, ${flag}`) : good(text);
 }
 

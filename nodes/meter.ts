@@ -1,8 +1,9 @@
 import type { NodeStatus } from 'node-red';
 import type { TimedWaveform } from '../src/core/messages';
+import { isRecord } from '../src/core/records';
 import { readField } from '../src/core/settings';
 import { Streams } from '../src/core/streams';
-import { isRecord, quote } from '../src/core/text';
+import { quote } from '../src/core/text';
 import { significant } from '../src/dsp/numbers';
 import { FairQueue } from '../src/meter/fair-queue';
 import { Meter } from '../src/meter/meter';
@@ -67,8 +68,8 @@ export = defineNode('meter', ({ RED, node, config, settings: { topic: filter, qo
       const advice = meter.advice ?? (reading && meter.rmsOnly ? { brief: 'RMS', text: RMS_ONLY } : undefined);
       if (advice && !warned.has(advice.brief)) warnOnce(`${quote(topic)}: ${advice.text}`);
       if (advice) warned.add(advice.brief);
-      const own = circuit ? { ...stream.msg, topic: `${topic}/${circuit}` } : stream.msg;
-      return { outputs: [followAll(own, waveforms), reading ? [follow(own, reading)] : []], fault };
+      const origin = circuit ? { ...stream.msg, topic: `${topic}/${circuit}` } : stream.msg;
+      return { outputs: [followAll(origin, waveforms), reading ? [follow(origin, reading)] : []], fault };
     });
     if (outputs.some(({ length }) => length)) send(outputs);
     if (fault) throw fault;

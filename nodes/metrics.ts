@@ -46,7 +46,7 @@ export = defineNode('metrics', ({ node, settings: { store: storeName, ...options
 
   /** The registers outlast a reset, since they must never run backwards. */
   function reset(topic: string | undefined): void {
-    for (const [own, aggregator] of stage.states()) if ((topic ?? own) === own) aggregator.flush();
+    for (const [stream, aggregator] of stage.states()) if ((topic ?? stream) === stream) aggregator.flush();
     collect();
     stage.reset(topic);
   }

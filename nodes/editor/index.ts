@@ -1,10 +1,11 @@
 /** The editor's side of every node. It is bundled with the parts of the library that it shows at work. */
+import STYLE from './style.css';
 import { FLL_FIELDS, checkFrequencyRange } from '../../src/analysis/fll-settings';
 import { type Fields, pickSettings, readField } from '../../src/core/settings';
 import { messageOf } from '../../src/core/text';
 import { EVENT_FIELDS, checkThresholds } from '../../src/quality/events/settings';
-import { tableFor } from '../../src/quality/limits/checks';
 import { LIMIT_FIELDS } from '../../src/quality/limits/settings';
+import { tableFor } from '../../src/quality/standards/tables';
 import { NODE_FIELDS, type NodeName } from '../shared/fields';
 import { bankExtras } from './bank';
 import {
@@ -20,7 +21,6 @@ import {
 import { labelOf } from './labels';
 import { sourceExtras } from './source';
 import { DEFAULT_OUTPUTS, splitterExtras } from './splitter';
-import STYLE from './style.css';
 
 export { outputLabel as splitterOutputLabel } from './splitter';
 

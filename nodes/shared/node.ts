@@ -1,7 +1,8 @@
 /** What every node does alike: read its settings, turn errors into status and `done`, show a status, and clean up. */
 import type { Node, NodeAPI, NodeDef, NodeMessage, NodeStatus } from 'node-red';
+import { isRecord } from '../../src/core/records';
 import { type Settings, pickSettings } from '../../src/core/settings';
-import { isRecord, messageOf } from '../../src/core/text';
+import { messageOf } from '../../src/core/text';
 import { tabulate } from '../../src/dsp/lists';
 import { monotonicMs } from '../../src/time/clock';
 import { flushBeforeClose } from './closing';

@@ -5,12 +5,12 @@
 import type { NodeAPI, NodeMessage } from 'node-red';
 import { copyOf, isFlat } from '../../src/core/copy';
 import { groupBy } from '../../src/core/groups';
-import { vouchFor } from '../../src/core/validate';
+import { markValidated } from '../../src/core/validate';
 import { type SendEvent, firstWiresOf, hooksOf, isOurs } from './hooks';
 
 const HOOK = 'onSend.msogi-sharing';
 /** What these send is valid, so our nodes behind them need not check it again. */
-const VOUCHING_TYPES = ['msogi-bank', 'msogi-fll', 'msogi-metrics', 'msogi-limits'];
+const TRUSTED_TYPES = ['msogi-bank', 'msogi-fll', 'msogi-metrics', 'msogi-limits'];
 /** Its results have no part in common with what it received. */
 const FRESH_TYPE = 'msogi-metrics';
 /** Says which parts of a message other nodes hold too. It passes on to the messages that follow from it. */
@@ -68,14 +68,14 @@ function share(RED: NodeAPI, events: readonly SendEvent[]): void {
     if (event !== owner || type === 'junction')
       event.msg = marked((common ??= { ...msg, payload: copyOfPayload(RED, msg) }), 'all');
     else if (!isUnshared) event.msg = marked(msg, 'all but the payload');
-    if (VOUCHING_TYPES.includes(source.node.type)) vouchFor(event.msg.payload);
+    if (TRUSTED_TYPES.includes(source.node.type)) markValidated(event.msg.payload);
   }
 }
 
 function onSend(RED: NodeAPI, events: SendEvent[]): undefined {
   if (!isOurs(events[0]?.source.node.type) && !events.some(({ msg }) => SHARED in msg)) return;
   if (events.length === 1) share(RED, events);
-  else for (const own of groupBy(events, ({ msg }) => msg).values()) share(RED, own);
+  else for (const ofMessage of groupBy(events, ({ msg }) => msg).values()) share(RED, ofMessage);
 }
 
 let users = 0;

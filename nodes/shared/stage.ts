@@ -1,7 +1,7 @@
 import type { Node, NodeStatus } from 'node-red';
+import { isRecord } from '../../src/core/records';
 import { STREAM_IDLE_MS } from '../../src/core/size-limits';
 import { Streams } from '../../src/core/streams';
-import { isRecord } from '../../src/core/text';
 import { monotonicMs } from '../../src/time/clock';
 import { silentAfterMs } from '../../src/time/timeouts';
 import { type Behaviour, type Message, follow, followAll, topicOf } from './node';

@@ -1,6 +1,6 @@
 import type { NodeStatus } from 'node-red';
-import type { LockState } from '../../src/core/messages';
 import { shorten } from '../../src/core/text';
+import type { LockState } from '../../src/dsp/tracker';
 
 const STATUS_CHARACTERS = 24;
 

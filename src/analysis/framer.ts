@@ -1,7 +1,7 @@
 import { type FilterResponse, type Frame, type FrameChannel, type TimedWaveform, sampleCount } from '../core/messages';
+import { byName } from '../core/records';
 import { asArray, channelsAsFloats } from '../core/samples';
 import { MAX_ORDERS } from '../core/size-limits';
-import { byName } from '../core/text';
 import { arctangent } from '../dsp/arctangent';
 import { angle, magnitude, wrapAngle } from '../dsp/complex';
 import type { Tracker } from '../dsp/tracker';

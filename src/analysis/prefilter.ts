@@ -1,7 +1,7 @@
 import { type FilterResponse, type TimedWaveform, type Waveform, sampleCount } from '../core/messages';
+import { byName } from '../core/records';
 import { type Options, type Settings, number, readOptions } from '../core/settings';
 import type { Stage } from '../core/stage';
-import { byName } from '../core/text';
 import { checkWaveform } from '../core/validate';
 import { DECIMATION_PASSBAND, OnePole, decimationTaps } from '../dsp/filters';
 import { Ring } from '../dsp/ring';

@@ -1,10 +1,11 @@
 import { checkChannelsExist } from '../circuit/circuit';
 import { type Estimate, type Frame, type TimedWaveform, sampleCount } from '../core/messages';
 import { orderName, parseOrders, sameOrder } from '../core/orders';
+import { getOwn } from '../core/records';
 import { type Settings, choice, text } from '../core/settings';
 import { MAX_FRAME_NUMBERS } from '../core/size-limits';
 import type { Stage } from '../core/stage';
-import { own, splitList } from '../core/text';
+import { splitList } from '../core/text';
 import { checkEstimate } from '../core/validate';
 import { RADIANS_PER_DEGREE, wrapAngle } from '../dsp/complex';
 import { type FrameAngle, referenceAt, referenceOf, synthesise, unwrapAngle } from './frames';
@@ -154,10 +155,10 @@ function waveformPart(
   name: string,
   index: number,
 ): Omit<Part, 'name'>[] {
-  const frames = before && own(before.channels, name) ? [before, ...estimate.frames] : estimate.frames;
+  const frames = before && getOwn(before.channels, name) ? [before, ...estimate.frames] : estimate.frames;
   if (!frames.length) return [];
   const { sampleRate, time } = estimate;
-  const unit = own(estimate.units, name);
+  const unit = getOwn(estimate.units, name);
   const samples = synthesise(estimate, frames, name, [index]);
   const value = {
     sampleRate,

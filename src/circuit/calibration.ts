@@ -1,8 +1,9 @@
 import { withFields } from '../core/copy';
 import type { TimedWaveform } from '../core/messages';
+import { byName, getOwn } from '../core/records';
 import { asFloats, markNumeric } from '../core/samples';
 import type { Stage } from '../core/stage';
-import { byName, own, plural } from '../core/text';
+import { plural } from '../core/text';
 import { zeros } from '../dsp/lists';
 import { BiasEstimator } from './bias';
 import { type CalibrationSettings, parseOffsets, parseScales, parseSkews } from './calibration-settings';
@@ -92,11 +93,11 @@ export class Calibration implements Stage<TimedWaveform, TimedWaveform[]> {
   private aligned(block: TimedWaveform): TimedWaveform[] {
     if (!block.labels && !this.skews.some(Boolean)) return [block];
     const { names } = this;
-    const skews = names.map((name, i) => forChannel(this.skews, i, 0) + (own(block.labels, name)?.skew ?? 0));
+    const skews = names.map((name, i) => forChannel(this.skews, i, 0) + (getOwn(block.labels, name)?.skew ?? 0));
     if (!skews.some(Boolean)) return [block];
     const labels =
       block.labels &&
-      byName(names, (i) => (({ skew: _applied, ...label }) => label)(own(block.labels, names[i]) ?? {}));
+      byName(names, (i) => (({ skew: _applied, ...label }) => label)(getOwn(block.labels, names[i]) ?? {}));
     return (this.corrector ??= new SkewCorrector(block, skews)).push(labels ? { ...block, labels } : block);
   }
 

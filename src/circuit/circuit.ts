@@ -1,8 +1,9 @@
 /** The one place that decides which channel is which phase. The FLL, metrics, limits, events and flicker all ask it. */
 import type { Waveform } from '../core/messages';
-import { listOf, own, quote, splitList } from '../core/text';
+import { getOwn } from '../core/records';
+import { listOf, quote, splitList } from '../core/text';
 import { type Role, roleOf } from './roles';
-import type { Quantity } from './units';
+import type { ChannelKind } from './units';
 
 export const MAX_PHASES = 3;
 
@@ -72,9 +73,11 @@ function namedSet(roles: readonly Role[], partner: Role | undefined): Role[] | u
   return undefined;
 }
 
-function choose(all: readonly Role[], quantity: Quantity, setting: readonly string[], partner?: Role) {
-  const own = all.filter((role) => role.quantity === quantity);
-  const measured = own.some(({ derived }) => !derived) ? own.filter(({ derived }) => !derived) : own;
+function choose(all: readonly Role[], quantity: ChannelKind, setting: readonly string[], partner?: Role) {
+  const ofQuantity = all.filter((role) => role.quantity === quantity);
+  const measured = ofQuantity.some(({ derived }) => !derived)
+    ? ofQuantity.filter(({ derived }) => !derived)
+    : ofQuantity;
   // Three channels numbered from 0 are three phases, and a lone channel is no neutral.
   const countsFromZero = measured.length === MAX_PHASES && measured.every(({ name }, i) => name.endsWith(String(i)));
   const hasNeutral = !countsFromZero && measured.some(({ conductor }) => conductor !== 'neutral');
@@ -104,7 +107,7 @@ export function findCircuit(
   const [namedVoltages, namedCurrents] = [splitList(settings.voltages), splitList(settings.currents)];
   checkChannelsExist('voltages', namedVoltages, names);
   checkChannelsExist('currents', namedCurrents, names);
-  const roles = names.map((name) => roleOf(name, own(units, name), own(labels, name)));
+  const roles = names.map((name) => roleOf(name, getOwn(units, name), getOwn(labels, name)));
   const without = (taken: string[]): Role[] => roles.filter(({ name }) => !taken.includes(name));
   const u = choose(namedVoltages.length ? roles : without(namedCurrents), 'voltage', namedVoltages);
   const i = choose(namedCurrents.length ? roles : without(namedVoltages), 'current', namedCurrents, u.phases[0]);
@@ -149,7 +152,7 @@ export function findCircuit(
 /** The channels to watch for dips and flicker: the circuit's voltages, or a lone channel of which nothing is known. */
 export function supplyPhases({ channels, units }: Channels, { voltages, currents }: Circuit): string[] {
   const names = Object.keys(channels);
-  return names.length === 1 && !own(units, names[0]) && !currents.length ? names : voltages;
+  return names.length === 1 && !getOwn(units, names[0]) && !currents.length ? names : voltages;
 }
 
 /** The phases that a setting `channels` names, or else `supplyPhases`. Throws if there is none. */

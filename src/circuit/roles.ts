@@ -1,13 +1,13 @@
 /** Reads from a channel's unit, name and label what it measures, and on which conductor. */
 import type { ChannelLabel } from '../core/messages';
-import { type Quantity, isVague, parseUnit } from './units';
+import { type ChannelKind, isVague, parseUnit } from './units';
 
 /** A phase from 1 to 3, the pair of phases that begins with it, or the neutral. */
 export type Conductor = { readonly phase: number; readonly lineToLine: boolean } | 'neutral';
 
 export interface Role {
   readonly name: string;
-  readonly quantity?: Quantity;
+  readonly quantity?: ChannelKind;
   /** The quantity comes from the name alone. */
   readonly guessed: boolean;
   readonly conductor?: Conductor;
@@ -26,7 +26,7 @@ const PHASE_LETTERS = ['abc', 'rst', '123', 'авс'];
 function conductorOf(text: string): Conductor | undefined {
   const letters = text.replace(/[l\s-]/g, '');
   if (/^(n|g|e|0|4|ne|neutral)$/.test(text) || /^[n04]$/.test(letters)) return 'neutral';
-  const phases = PHASE_LETTERS.find((own) => letters && own.includes(letters[0]));
+  const phases = PHASE_LETTERS.find((alphabet) => letters && alphabet.includes(letters[0]));
   if (!phases) return undefined;
   const phase = phases.indexOf(letters[0]) + 1;
   if (/^.[nge]?$/.test(letters)) return { phase, lineToLine: false };
@@ -41,7 +41,7 @@ const wordsOf = (name: string): string[] =>
     .filter(Boolean);
 
 /** The quantity and conductor that one word of a name gives, if it is such a word. */
-function readWord(word: string): { quantity: Quantity; conductor?: Conductor } | undefined {
+function readWord(word: string): { quantity: ChannelKind; conductor?: Conductor } | undefined {
   const [, three, voltage, current, rest] = QUANTITY_WORD.exec(word) ?? [];
   const conductor = rest ? conductorOf(rest) : undefined;
   if (!(voltage ?? current) || (rest && !conductor && !/^\d+$/.test(rest)) || (three && rest !== '0')) return undefined;

@@ -1,8 +1,8 @@
 /** Tells voltages from currents by their unit. */
-import { own } from '../core/text';
+import { getOwn } from '../core/records';
 import { Memo } from '../dsp/memo';
 
-export type Quantity = 'voltage' | 'current';
+export type ChannelKind = 'voltage' | 'current';
 export type Units = Readonly<Record<string, string>> | undefined;
 
 /** A prefix, the unit in English or Russian, and a remark such as "rms" or "(sec)". */
@@ -24,7 +24,7 @@ const PREFIXES: Record<string, number> = {
 };
 
 interface Unit {
-  readonly quantity: Quantity;
+  readonly quantity: ChannelKind;
   readonly scale: number;
 }
 
@@ -53,5 +53,7 @@ function readUnit(unit: string): Unit | null {
 export const isVague = (unit: string | undefined): boolean =>
   /^(|-|p\.?u\.?|counts?|raw|adc|lsb|none)$/i.test(unit?.trim() ?? '');
 
-/** Volts or amperes per unit of a channel's samples; 1 if its unit is unknown. */
-export const unitScale = (units: Units, name: string): number => parseUnit(own(units, name))?.scale ?? 1;
+/** Volts or amperes per `unit`; 1 if it is unknown. */
+export const scaleOf = (unit: string | undefined): number => parseUnit(unit)?.scale ?? 1;
+
+export const unitScale = (units: Units, name: string): number => scaleOf(getOwn(units, name));

@@ -11,11 +11,7 @@ const isPlain = (value: unknown): value is object =>
 
 /** Whether it is a plain object with no object in it. */
 export const isFlat = (value: unknown): boolean =>
-  isPlain(value) && Object.values(value).every((own) => typeof own !== 'object' || own === null);
-
-/** A spread is fast only where it meets few shapes, so the orders' rows, which fill most of a result, have their own. */
-const copyOrder = (row: object): object => ({ ...row });
-const copyRow = (row: object): object => ({ ...row });
+  isPlain(value) && Object.values(value).every((field) => typeof field !== 'object' || field === null);
 
 /**
  * A deep copy of one of our results, many times faster than a general one. It relies on the items of a list being of
@@ -26,8 +22,7 @@ export function copyOf<Value>(value: Value, copyOther: (value: unknown) => unkno
   if (Array.isArray(value)) {
     // Lists of samples are not indexed here: see samples.ts.
     if (typeof value.at(0) === 'number') return value.slice() as Value;
-    if (isFlat(value[0]))
-      return value.map(typeof (value[0] as { order?: unknown }).order === 'number' ? copyOrder : copyRow) as Value;
+    if (isFlat(value[0])) return value.map((row: object) => ({ ...row })) as Value;
     return value.map((item: unknown) => copyOf(item, copyOther)) as Value;
   }
   if (!isPlain(value)) return copyOther(value) as Value;

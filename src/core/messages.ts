@@ -1,6 +1,6 @@
 /** The messages between stages. All are plain JSON, and times are milliseconds since the epoch. */
 import type { Complex } from '../dsp/complex';
-import type { LockState } from '../dsp/tracker';
+import { LockState } from '../dsp/tracker';
 
 export type { LockState };
 
@@ -114,4 +114,10 @@ export interface ChannelLabel {
   circuit?: string;
   /** The microseconds by which it was sampled late. Calibration corrects that, and removes this field. */
   skew?: number;
+}
+
+/** What is known of the place that a stream measures. */
+export interface Installation {
+  /** Limits for the voltage that add to a standard's or override them, as in "5: 4, thd: 6". */
+  limits?: string;
 }

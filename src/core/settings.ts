@@ -1,6 +1,7 @@
 /** A setting's name, default and bounds are declared once, as a field. Runtime, schema and editor all read it. */
+import { isRecord } from './records';
 import { FLAG, type Schema, TEXT, explain, lazyValidator } from './schema';
-import { describe, isRecord, messageOf, quote } from './text';
+import { describe, messageOf, quote } from './text';
 
 interface Look {
   readonly label: string;

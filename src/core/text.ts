@@ -1,4 +1,5 @@
-/** Helpers for the messages that users read, and for records keyed by users' names. */
+/** Helpers for the messages that users read. */
+import { isRecord } from './records';
 
 const PREVIEW_CHARACTERS = 80;
 
@@ -6,9 +7,6 @@ export const shorten = (text: string, length = PREVIEW_CHARACTERS): string =>
   text.length > length ? `${text.slice(0, length)}…` : text;
 
 export const quote = (text: string): string => JSON.stringify(shorten(text));
-
-export const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
 
 /** Up to eight names, in quotes. */
 export const listOf = (names: readonly string[]): string =>
@@ -38,14 +36,8 @@ export const splitList = (text: string | undefined): string[] =>
 
 export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
-/** Looks up an own property only, so that a user's name such as "constructor" finds nothing inherited. */
-export const own = <T>(record: Readonly<Record<string, T>> | undefined, name: string): T | undefined =>
-  record && Object.hasOwn(record, name) ? record[name] : undefined;
+export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
-/** A record with users' names as its keys. Unlike assignment, this keeps "__proto__" as a name. */
-export function byName<T>(names: readonly string[], valueOf: (index: number) => T): Record<string, T> {
-  if (names.includes('__proto__')) return Object.fromEntries(names.map((name, index) => [name, valueOf(index)]));
-  const record: Record<string, T> = {};
-  for (let index = 0; index < names.length; index++) record[names[index]] = valueOf(index);
-  return record;
-}
+/** The sentences among them. The others are conditions that did not hold. */
+export const sentencesOf = (items: readonly unknown[]): string[] =>
+  items.filter((item): item is string => typeof item === 'string' && item !== '');

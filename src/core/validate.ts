@@ -1,10 +1,11 @@
 /** Validates incoming messages. ajv checks the envelope; a plain loop checks the samples, which is faster. */
 import { createMark } from './mark';
 import type { Estimate, Waveform } from './messages';
+import { getOwn, isRecord } from './records';
 import { allWithin, asFloats, firstBadSample } from './samples';
-import { FLAG, NUMBER, TEXT, type Schema, arrayOf, checker, objectOf, recordOf } from './schema';
+import { FLAG, NUMBER, type Schema, TEXT, arrayOf, checker, objectOf, recordOf } from './schema';
 import { MAX_ORDERS, MAX_TIME_MS, checkBlockSize } from './size-limits';
-import { describe, isRecord, own, quote } from './text';
+import { describe, quote } from './text';
 
 export const SAMPLE_RATE: Schema = {
   type: 'number',
@@ -87,19 +88,19 @@ const checkFrames = checker(
   ),
 );
 
-const VOUCHED = createMark();
+const VALIDATED = createMark();
 
 /** Spares an estimate or metrics further checks. Only for what a stage has made, and no foreign code can reach. */
-export function vouchFor(payload: unknown): void {
-  if (isRecord(payload)) VOUCHED.add(payload);
+export function markValidated(payload: unknown): void {
+  if (isRecord(payload)) VALIDATED.add(payload);
 }
 
-export const isVouchedFor = (payload: unknown): boolean => isRecord(payload) && VOUCHED.has(payload);
+export const isValidated = (payload: unknown): boolean => isRecord(payload) && VALIDATED.has(payload);
 
 export type PayloadKind = 'waveform' | 'estimate' | 'metrics' | 'event' | 'flicker' | 'alarm';
 
 const hasPst = (channels: unknown): boolean =>
-  isRecord(channels) && Object.values(channels).some((own) => isRecord(own) && 'pst' in own);
+  isRecord(channels) && Object.values(channels).some((channel) => isRecord(channel) && 'pst' in channel);
 
 /** Which of our messages this looks like. It says nothing of whether it is valid. */
 export function kindOf(payload: unknown): PayloadKind | undefined {
@@ -141,7 +142,7 @@ export function wrongKind(payload: unknown, wanted: 'waveform' | 'estimate' | 'm
 export function checkWaveform(payload: unknown): asserts payload is Waveform {
   const kind = kindOf(payload);
   if (kind !== 'waveform' && kind !== 'estimate') throw wrongKind(payload, 'waveform');
-  if (kind === 'estimate' && isVouchedFor(payload)) return;
+  if (kind === 'estimate' && isValidated(payload)) return;
   checkEnvelope(payload);
   const { channels } = payload as Waveform;
   const names = Object.keys(channels);
@@ -166,7 +167,7 @@ export function checkWaveform(payload: unknown): asserts payload is Waveform {
 /** Throws unless the payload is a valid estimate within the size limits. */
 export function checkEstimate(payload: unknown): asserts payload is Estimate {
   if (kindOf(payload) !== 'estimate') throw wrongKind(payload, 'estimate');
-  if (isVouchedFor(payload)) return;
+  if (isValidated(payload)) return;
   checkWaveform(payload);
   checkFrames(payload);
   const { frames, orders, channels } = payload as Estimate;
@@ -174,7 +175,7 @@ export function checkEstimate(payload: unknown): asserts payload is Estimate {
     values.length === orders.length && allWithin(asFloats(values), Number.MAX_VALUE);
   for (const name of Object.keys(channels)) {
     const index = frames.findIndex((frame) => {
-      const channel = own(frame.channels, name);
+      const channel = getOwn(frame.channels, name);
       return !channel || !isPerOrder(channel.amplitude) || !isPerOrder(channel.phase);
     });
     if (index >= 0)

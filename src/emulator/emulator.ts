@@ -1,7 +1,7 @@
 import type { TimedWaveform } from '../core/messages';
+import { byName } from '../core/records';
 import { readOptions } from '../core/settings';
 import { checkBlockSize } from '../core/size-limits';
-import { byName } from '../core/text';
 import { Grid, gaussianNoise } from './grid';
 import { PRESETS, type Preset } from './presets';
 import { type GridChange, type Scenario, checkChange, checkScenario } from './scenario';

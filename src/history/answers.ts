@@ -4,14 +4,14 @@ import type { TimedWaveform } from '../core/messages';
 import { MAX_SAMPLES } from '../core/size-limits';
 import { significant } from '../dsp/numbers';
 import { strongestBin } from '../dsp/peak-frequency';
-import { nominalFrequencyOf } from '../quality/limits/supply-checks';
+import { meanOf } from '../quality/quantities/aggregate';
+import { nominalFrequencyOf } from '../quality/standards/nominal';
 import { type TitledPlot, eventPlots } from '../report/wave-plots';
 import { SLOT_MS } from '../time/slot-clock';
 import { DAY_MS } from '../time/timestamps';
 import { comtradeOf, eventsCsv, trendCsv, waveformCsv } from './exports';
-import { STREAM_QUANTITIES, indexOf } from './quantities';
 import type { Query } from './query';
-import type { StoredEvent } from './store/news';
+import type { StoredEvent } from './store/occasional';
 import { WITHOUT_CHANNELS } from './store/slots';
 import type { Snapshot, StreamSnapshot } from './store/snapshot';
 import { reportOf } from './survey/report';
@@ -58,7 +58,7 @@ function frequencyOf(waveform: TimedWaveform): number {
 /** The grid's nominal frequency at an event: by the newest metrics of the day before it, or else by its waveform. */
 function lineHzAt(stream: StreamSnapshot, { time, waveform }: StoredEvent): number {
   const slots = [...stream.slots(time - DAY_MS, time + SLOT_MS, WITHOUT_CHANNELS)];
-  const measuredHz = slots.map(({ values }) => values.mean[indexOf(STREAM_QUANTITIES, 'frequency')]).findLast(Boolean);
+  const measuredHz = slots.map((slot) => meanOf(slot, 'frequency')).findLast(Boolean);
   const hertz = measuredHz || (waveform && frequencyOf(waveform)) || LINE_HZ.usual;
   return nominalFrequencyOf(hertz) ?? significant(hertz, 3);
 }

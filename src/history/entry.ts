@@ -1,18 +1,18 @@
 /** What goes into the history, and the form in which it waits to be written. */
 import { deserialize, serialize } from 'node:v8';
-import type { News } from '../quality/news';
-import type { ShortValue } from './short-values';
-import type { Span } from './span';
+import type { OccasionalResult } from '../quality/occasional';
+import type { Aggregate } from '../quality/quantities/aggregate';
+import type { ShortValue } from '../quality/quantities/short-values';
 
 export interface WindowEntry {
   readonly kind: 'window';
   readonly timeMs: number;
-  readonly span: Span;
+  readonly aggregate: Aggregate;
   /** The 3 s and 10 s values that this window completes. They are stored if it is, so a repeat counts once. */
   readonly shortValues: readonly ShortValue[];
 }
 
-export type Entry = WindowEntry | (News & { readonly timeMs: number });
+export type Entry = WindowEntry | (OccasionalResult & { readonly timeMs: number });
 
 /** Enough of an entry to tell a user what was lost. */
 export interface EntryLabel {
@@ -36,7 +36,7 @@ export const labelOf = (stream: string, entry: Entry): EntryLabel => ({
   stream,
   noun: nounOf(entry),
   timeMs: entry.timeMs,
-  measuredMs: entry.kind === 'window' ? entry.span.measuredMs : 0,
+  measuredMs: entry.kind === 'window' ? entry.aggregate.measuredMs : 0,
 });
 
 export const packEntry = (stream: string, entry: Entry): PackedEntry =>

@@ -1,9 +1,9 @@
 /** Trends and events as files for other programs. */
 import { findCircuit } from '../circuit/circuit';
 import { type TimedWaveform, sampleCount } from '../core/messages';
+import { getOwn } from '../core/records';
 import { distinctNames } from '../core/sample-types';
 import { asSpreadsheetText, csvLines } from '../core/spreadsheet';
-import { own } from '../core/text';
 import { significant } from '../dsp/numbers';
 import type { VoltageEvent } from '../quality/event';
 import type { Query } from './query';
@@ -43,7 +43,7 @@ export function waveformCsv(eventMs: number, waveform: TimedWaveform): string {
   const { time, sampleRate, channels, units } = waveform;
   const columns = Object.values(channels);
   const header = Object.keys(channels).map((name) =>
-    asSpreadsheetText(own(units, name) ? `${name} (${own(units, name)})` : name),
+    asSpreadsheetText(getOwn(units, name) ? `${name} (${getOwn(units, name)})` : name),
   );
   const startSeconds = Math.round(1000 * (time - eventMs)) / 1e6;
   const rows = Array.from({ length: sampleCount(waveform) }, (_, k) => [
@@ -97,7 +97,7 @@ export function comtradeOf(
         ids[i],
         phaseOf(name),
         '',
-        field(own(units, name) ?? '', 32) || 'NONE',
+        field(getOwn(units, name) ?? '', 32) || 'NONE',
         factors[i].toExponential().toUpperCase(),
         0,
         0,

@@ -1,4 +1,5 @@
 /** A history file, as its node sees it. One process writes the file, and another reads it. */
+import { once } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { groupBy } from '../core/groups';
 import { monotonicMs } from '../time/clock';
@@ -78,7 +79,7 @@ export class History {
 
   /** Rejects if the query has no answer, or the file cannot be read. When `gone` is aborted, the question is dropped. */
   async ask<Asked extends Query>(stream: string, query: Asked, gone?: AbortSignal): Promise<Answer<Asked>> {
-    await this.writes.opened;
+    await Promise.race([this.writes.opened, ...(gone ? [once(gone, 'abort')] : [])]);
     if (this.isClosed) throw new Error('The history was closed.');
     if (this.writes.fault?.isLasting) throw new Error(this.writes.fault.message);
     const question = () => ({ stream, query, unsaved: this.unsavedFor(stream, query) });

@@ -1,15 +1,19 @@
 /** Turns payloads into the entries that the history stores. */
+import type { Installation } from '../core/messages';
+import { readField } from '../core/settings';
 import { Streams } from '../core/streams';
 import { describe, quote } from '../core/text';
 import { checkWaveform, kindOf } from '../core/validate';
-import { ENERGY_REGISTERS, type Energy } from '../quality/metrics/energy';
+import type { LimitReport } from '../quality/limits/monitor';
+import { ENERGY_REGISTERS, type Energy, energyOf } from '../quality/metrics/energy';
 import { type Metrics, checkMetrics } from '../quality/metrics/metrics';
-import { type News, newsOf } from '../quality/news';
+import { type OccasionalResult, occasionalResultOf } from '../quality/occasional';
+import { aggregateOf } from '../quality/quantities/aggregate';
+import { ShortValues } from '../quality/quantities/short-values';
+import { TABLE_FIELDS } from '../quality/standards/settings';
 import { monotonicMs } from '../time/clock';
 import { SLOT_MS } from '../time/slot-clock';
 import type { Entry, WindowEntry } from './entry';
-import { ShortValues } from './short-values';
-import { spanOf } from './span';
 
 const MAX_NAME_CHARACTERS = 1000;
 
@@ -19,12 +23,12 @@ interface StreamState {
 }
 
 /** What a flow added to a payload must not fail later, in a write that other entries share. Throws if it is not JSON. */
-function plainCopy(news: News): News {
-  const waveform = news.kind === 'event' ? news.event.waveform : undefined;
+function plainCopy(occasional: OccasionalResult): OccasionalResult {
+  const waveform = occasional.kind === 'event' ? occasional.event.waveform : undefined;
   if (waveform !== undefined) checkWaveform(waveform);
   const copy = JSON.parse(
-    JSON.stringify(news, (_, value: unknown) => (waveform && value === waveform.channels ? {} : value)),
-  ) as News;
+    JSON.stringify(occasional, (_, value: unknown) => (waveform && value === waveform.channels ? {} : value)),
+  ) as OccasionalResult;
   if (waveform && copy.kind === 'event' && copy.event.waveform) copy.event.waveform.channels = waveform.channels;
   return copy;
 }
@@ -33,25 +37,34 @@ function plainCopy(news: News): News {
  * What the registers gained, for the active and for the reactive pair. After a crash a pair stands still for a while,
  * and after a loss it starts anew. The estimate from the window's mean power then serves.
  */
-function gainedEnergy(estimate: readonly number[], before: Energy, after: Energy): number[] {
+function gainedEnergy(estimate: Energy, before: Energy, after: Energy): Energy {
   const gains = ENERGY_REGISTERS.map((name) => after[name] - before[name]);
-  return [0, 2].flatMap((first) => {
-    const pair = gains.slice(first, first + 2);
-    return Math.min(...pair) >= 0 && Math.max(...pair) > 0 ? pair : estimate.slice(first, first + 2);
+  return energyOf((name, i) => {
+    const pair = i < 2 ? gains.slice(0, 2) : gains.slice(2);
+    return Math.min(...pair) >= 0 && Math.max(...pair) > 0 ? gains[i] : estimate[name];
   });
 }
 
+/** With the limits that a limits node has added. Throws if they cannot be read, since a report would fail on them. */
+function installationOf({
+  installation,
+  limits,
+}: Metrics & Partial<Pick<LimitReport, 'limits'>>): Installation | undefined {
+  const ownLimits = readField('limits', TABLE_FIELDS.limits, limits?.ownLimits ?? installation?.limits);
+  return ownLimits ? { ...installation, limits: ownLimits } : installation;
+}
+
 function windowEntry(state: StreamState, metrics: Metrics): WindowEntry {
-  const span = spanOf(metrics);
+  const aggregate = aggregateOf({ ...metrics, installation: installationOf(metrics) });
   const { previous } = state;
-  const before = previous && Math.abs(previous.untilMs - span.startMs) < 1 ? previous.registers : undefined;
-  const energy = span.energy && before && metrics.energy && gainedEnergy(span.energy, before, metrics.energy);
-  state.previous = { untilMs: span.untilMs, registers: metrics.energy && { ...metrics.energy } };
+  const before = previous && Math.abs(previous.untilMs - aggregate.startMs) < 1 ? previous.registers : undefined;
+  const energy = aggregate.energy && before && metrics.energy && gainedEnergy(aggregate.energy, before, metrics.energy);
+  state.previous = { untilMs: aggregate.untilMs, registers: metrics.energy && { ...metrics.energy } };
   return {
     kind: 'window',
     timeMs: metrics.time,
-    span: energy ? { ...span, energy } : span,
-    shortValues: state.shortValues.push(span),
+    aggregate: energy ? { ...aggregate, energy } : aggregate,
+    shortValues: state.shortValues.push(aggregate),
   };
 }
 
@@ -65,9 +78,9 @@ export class Intake {
   entryOf(stream: string, payload: unknown): Entry | undefined {
     if (stream.length > MAX_NAME_CHARACTERS)
       throw new Error(`The topic ${quote(stream)} is over ${MAX_NAME_CHARACTERS} characters long.`);
-    const news = newsOf(payload);
-    if (news?.kind === 'flicker' && news.flicker.provisional) return undefined;
-    if (news) return { timeMs: (payload as { time: number }).time, ...plainCopy(news) };
+    const occasional = occasionalResultOf(payload);
+    if (occasional?.kind === 'flicker' && occasional.flicker.provisional) return undefined;
+    if (occasional) return { timeMs: (payload as { time: number }).time, ...plainCopy(occasional) };
     if (!kindOf(payload))
       throw new Error(
         `The history takes metrics, flicker, events and alarms, or a msg.query. The payload is ${describe(payload)}.`,

@@ -1,6 +1,6 @@
 /** Counts what the history could not store, and says how much it was. */
 import { listOf, plural } from '../core/text';
-import { span } from '../report/format';
+import { durationText } from '../report/format';
 import { monotonicMs } from '../time/clock';
 import { MINUTE_MS } from '../time/timestamps';
 import type { EntryLabel } from './entry';
@@ -38,7 +38,7 @@ class Tally {
 
   get text(): string {
     const amounts = Array.from(this.counts, ([noun, count]) =>
-      noun === 'window' ? `${plural(count, noun)} (${span(this.measuredMs)})` : plural(count, noun),
+      noun === 'window' ? `${plural(count, noun)} (${durationText(this.measuredMs)})` : plural(count, noun),
     );
     return `${amounts.join(', ')} of ${listOf([...this.streams])}`;
   }

@@ -1,13 +1,12 @@
 /** The questions that the history answers. */
+import { byName, isRecord } from '../core/records';
 import { type Settings, choice, flag, number, readOptions, text } from '../core/settings';
 import { MAX_TIME_MS } from '../core/size-limits';
-import { byName, describe, isRecord, messageOf } from '../core/text';
-import { LIMIT_FIELDS } from '../quality/limits/settings';
+import { describe, messageOf } from '../core/text';
+import { TABLE_FIELDS } from '../quality/standards/settings';
 import { checkTimeZone } from '../report/dates';
 import { SLOT_MS } from '../time/slot-clock';
-import { DAY_MS, parseDate, parseDateTime } from '../time/timestamps';
-
-export const WEEK_MS = 7 * DAY_MS;
+import { WEEK_MS, parseDate, parseDateTime } from '../time/timestamps';
 
 const LOOK = { label: '', hint: '' };
 const oneOf = <Value extends string>(...values: Value[]) =>
@@ -16,7 +15,7 @@ const oneOf = <Value extends string>(...values: Value[]) =>
     default: values[0],
     choices: byName(values, (i): string => values[i]),
   });
-const { nominal, limits, demandCurrent, shortCircuitRatio, edition } = LIMIT_FIELDS;
+const { nominal, limits, demandCurrent, shortCircuitRatio, edition } = TABLE_FIELDS;
 
 const QUERY_FIELDS = {
   kind: oneOf('trend', 'spectra', 'events', 'event', 'alarms', 'report', 'streams'),
@@ -29,10 +28,13 @@ const QUERY_FIELDS = {
   waveforms: flag({ ...LOOK, default: true }),
   type: text(LOOK),
   order: number({ ...LOOK, min: 0, max: 1e6 }),
-  standard: oneOf('en50160', 'ieee519'),
+  standard: oneOf('en50160', 'en50160:2022', 'ieee519'),
   timeZone: text({ ...LOOK, parse: checkTimeZone }),
   island: flag({ ...LOOK, default: false }),
   busVoltage: number({ ...LOOK, unit: 'kV', min: 0.001, max: 2000 }),
+  ownLimits: flag({ ...LOOK, default: true }),
+  site: text(LOOK),
+  author: text(LOOK),
   nominal,
   limits,
   demandCurrent,
@@ -57,7 +59,7 @@ function timeOf(name: string, value: unknown): number | undefined {
         ]
       : [];
   const timeMs = [typeof value === 'number' || value instanceof Date ? Number(value) : NaN, ...written].find(
-    (own) => Math.abs(own) <= MAX_TIME_MS,
+    (candidateMs) => Math.abs(candidateMs) <= MAX_TIME_MS,
   );
   if (timeMs === undefined)
     throw new Error(
@@ -74,7 +76,13 @@ export function readQuery(query: unknown): Query {
     const { from, to, time, standard, ...rest } = query;
     const settings = readOptions(QUERY_FIELDS, {
       ...rest,
-      standard: typeof standard === 'string' ? standard.toLowerCase().replace(/[\s-]/g, '') : standard,
+      standard:
+        typeof standard === 'string'
+          ? standard
+              .toLowerCase()
+              .replace(/[\s-]|:2010$/g, '')
+              .replace(/(?<=50160)(?=2022)/, ':')
+          : standard,
     });
     const toMs =
       timeOf('to', to) ?? SLOT_MS * Math[settings.kind === 'report' ? 'floor' : 'ceil'](Date.now() / SLOT_MS);

@@ -2,25 +2,26 @@
 import { listOf, quote } from '../core/text';
 import { significant } from '../dsp/numbers';
 import { ENERGY_REGISTERS } from '../quality/metrics/energy';
-import { SLOT_MS } from '../time/slot-clock';
-import { MINUTE_MS } from '../time/timestamps';
+import { type Aggregate, type ChannelAggregate, FIRST_ORDER, shownScaleOf } from '../quality/quantities/aggregate';
+import { Average, type ValueRange } from '../quality/quantities/average';
+import { joinAggregates } from '../quality/quantities/join';
 import {
   CHANNEL_QUANTITIES,
-  FIRST_ORDER,
-  type Rule,
-  SPECTRUM_RULE,
-  STREAM_QUANTITIES,
-  THD,
-  indexOf,
-} from './quantities';
+  FLICKER_QUANTITIES,
+  POWER_QUANTITIES,
+  QUANTITIES,
+  type Quantity,
+  findQuantity,
+  isStored,
+  parseOrderName,
+  quantityNames,
+} from '../quality/quantities/table';
+import { SLOT_MS } from '../time/slot-clock';
+import { MINUTE_MS, startOfStep } from '../time/timestamps';
 import type { Query } from './query';
-import type { ChannelSpan, Range, Span } from './span';
-import { joinSpans } from './span-totals';
 import { byStep, isCoveredBy } from './store/changes';
 import { type Slot, WITHOUT_CHANNELS, type Wanted } from './store/slots';
 import type { StreamSnapshot } from './store/snapshot';
-
-const FLICKER_QUANTITIES = ['pst', 'plt', 'pinstMax'] as const;
 
 export interface TrendPoint {
   time: number;
@@ -31,8 +32,11 @@ export interface TrendPoint {
   flagged: boolean;
 }
 
-interface Sample extends TrendPoint {
+/** One stored value, in SI units. */
+interface Sample extends Pick<TrendPoint, 'time' | 'duration' | 'flagged'> {
+  readonly range: ValueRange;
   readonly weight: number;
+  readonly unit: string;
 }
 
 /** The time that a point covers: whole steps, so that no slot is split. */
@@ -45,13 +49,13 @@ function bucketMsOf({ fromMs, toMs, points }: Query): number {
 /** The period's slots. Where the query is fine enough, a slot gives way to its minutes if they hold all of it. */
 function* slotsFor(stream: StreamSnapshot, query: Query, wanted: Wanted): Generator<Slot> {
   const { fromMs, toMs } = query;
-  const firstMs = SLOT_MS * Math.floor(fromMs / SLOT_MS);
+  const firstMs = startOfStep(fromMs, SLOT_MS);
   const fine = bucketMsOf(query) < SLOT_MS ? [...stream.slots(firstMs, toMs + SLOT_MS, wanted, 'minutes')] : [];
   const bySlot = byStep(fine, SLOT_MS, ({ startMs }) => startMs);
   for (const slot of stream.slots(firstMs, toMs, wanted)) {
-    const own = bySlot.get(slot.startMs) ?? [];
-    if (!isCoveredBy(slot, own)) yield slot;
-    else yield* own.filter(({ startMs }) => startMs > fromMs - MINUTE_MS && startMs < toMs);
+    const minutes = bySlot.get(slot.startMs) ?? [];
+    if (!isCoveredBy(slot, minutes)) yield slot;
+    else yield* minutes.filter(({ startMs }) => startMs > fromMs - MINUTE_MS && startMs < toMs);
   }
 }
 
@@ -80,127 +84,90 @@ function channelOf(stream: StreamSnapshot, { channel, fromMs, toMs }: Query): st
 }
 
 /** A channel with no THD has only noise for a fundamental, so its percentages mean nothing. */
-const liveChannelOf = ({ channels }: Span): ChannelSpan | undefined =>
-  channels.find(({ values }) => !Number.isNaN(values.mean[THD]));
+const liveChannelOf = ({ channels }: Aggregate): ChannelAggregate | undefined =>
+  channels.find(({ values }) => values.thd);
 
-/** Where a quantity lies in a slot. */
+const isAmong = (quantities: readonly Quantity[], name: string): boolean =>
+  quantities.some((quantity) => quantity.name === name);
+
+/** What to read for a quantity, and where it lies in a slot. */
 function locate(
   stream: StreamSnapshot,
   query: Query,
-): { wanted: Wanted; rule: Rule; rangeOf: (slot: Slot) => Range | undefined; index: number } {
+): { wanted: Wanted; rangeOf: (slot: Slot) => ValueRange | undefined } {
   const { quantity, channel } = query;
-  const [, kind, digits] = /^(h|sg|ih)(\d+)$/.exec(quantity) ?? [];
-  if (kind === 'ih' || Number(digits) >= FIRST_ORDER) {
-    const part = kind === 'ih' ? 'interharmonics' : 'harmonics';
-    const wanted = { channel: channelOf(stream, query), spectra: [part] } as const;
-    return {
-      wanted,
-      rule: SPECTRUM_RULE,
-      rangeOf: (slot) => liveChannelOf(slot)?.[part],
-      index: Number(digits) - (kind === 'ih' ? 0 : FIRST_ORDER),
+  const named = parseOrderName(quantity);
+  if (named) {
+    const part = named.kind === 'ih' ? 'interharmonics' : 'harmonics';
+    const i = named.order - (named.kind === 'ih' ? 0 : FIRST_ORDER);
+    const rangeOf = (slot: Slot): ValueRange | undefined => {
+      const spectrum = liveChannelOf(slot)?.[part];
+      return spectrum && [spectrum.minimum[i], spectrum.mean[i], spectrum.maximum[i]];
     };
+    return { wanted: { channel: channelOf(stream, query), spectra: [part] }, rangeOf };
   }
-  const [ofStream, ofChannel] = [indexOf(STREAM_QUANTITIES, quantity), indexOf(CHANNEL_QUANTITIES, quantity)];
-  if (ofStream >= 0 && (ofChannel < 0 || channel === undefined))
-    return {
-      wanted: WITHOUT_CHANNELS,
-      rule: STREAM_QUANTITIES[ofStream],
-      rangeOf: ({ values }) => values,
-      index: ofStream,
-    };
-  if (ofChannel >= 0)
+  const register = ENERGY_REGISTERS.find((name) => name === quantity);
+  if (register) return { wanted: WITHOUT_CHANNELS, rangeOf: ({ energy }) => energy && [NaN, energy[register], NaN] };
+  if (isAmong(CHANNEL_QUANTITIES, quantity) || (isAmong(POWER_QUANTITIES, quantity) && channel !== undefined))
     return {
       wanted: { channel: channelOf(stream, query), spectra: [] },
-      rule: CHANNEL_QUANTITIES[ofChannel],
-      rangeOf: ({ channels }) => channels.at(0)?.values,
-      index: ofChannel,
+      rangeOf: ({ channels }) => channels.at(0)?.values[quantity],
     };
-  const names = new Set([
-    ...[...CHANNEL_QUANTITIES, ...STREAM_QUANTITIES].map(({ name }) => name),
-    ...ENERGY_REGISTERS,
-    ...FLICKER_QUANTITIES,
-  ]);
-  throw new Error(`${quote(quantity)} is not a quantity. Use ${[...names].join(', ')}, or an order as in h5 or ih5.`);
+  return { wanted: WITHOUT_CHANNELS, rangeOf: ({ values }) => values[quantity] };
 }
 
-const single = (time: number, duration: number, value: number, flagged: boolean): Sample => ({
-  time,
-  duration,
-  minimum: value,
-  mean: value,
-  maximum: value,
-  flagged,
-  weight: duration,
-});
-
-/** The samples of a quantity, and the power in which they are averaged. 0 sums them. */
-function samplesOf(stream: StreamSnapshot, query: Query): { samples: Sample[]; power: number } {
-  const flicker = FLICKER_QUANTITIES.find((name) => name === query.quantity);
+function samplesOf(stream: StreamSnapshot, query: Query): Sample[] {
+  const flicker = FLICKER_QUANTITIES.find(({ name }) => name === query.quantity);
   if (flicker) {
     const rows = stream.flicker(query.fromMs, query.toMs);
     const channel = query.channel ?? rows.at(0)?.channel;
-    return {
-      samples: rows
-        .filter((row) => row.channel === channel)
-        .map((row) => single(row.startMs, row.durationMs, row[flicker] ?? NaN, row.flagged > 0)),
-      power: 3,
-    };
+    return rows
+      .filter((row) => row.channel === channel)
+      .map((row) => {
+        const value = flicker.read(row) ?? NaN;
+        return {
+          time: row.startMs,
+          duration: row.durationMs,
+          flagged: row.flagged > 0,
+          range: [value, value, value],
+          weight: row.durationMs,
+          unit: '',
+        };
+      });
   }
-  const register = ENERGY_REGISTERS.findIndex((name) => name === query.quantity);
-  if (register >= 0) {
-    const slots = slotsFor(stream, query, WITHOUT_CHANNELS);
-    return {
-      samples: Array.from(slots, ({ startMs, stepMs, energy, flaggedMs }) =>
-        single(startMs, stepMs, energy?.[register] ?? NaN, flaggedMs > 0),
-      ),
-      power: 0,
-    };
-  }
-  const { wanted, rule, rangeOf, index } = locate(stream, query);
-  const samples = Array.from(slotsFor(stream, query, wanted), (slot) => {
-    const [minimum, mean, maximum] = (['minimum', 'mean', 'maximum'] as const).map(
-      (part) => rangeOf(slot)?.[part][index] ?? NaN,
-    );
-    return {
-      time: slot.startMs,
-      duration: slot.stepMs,
-      minimum,
-      mean,
-      maximum,
-      flagged: slot.flaggedMs > 0,
-      weight: slot.measuredMs,
-    };
-  });
-  return { samples, power: rule.squared ? 2 : 1 };
+  const { wanted, rangeOf } = locate(stream, query);
+  return Array.from(slotsFor(stream, query, wanted), (slot) => ({
+    time: slot.startMs,
+    duration: slot.stepMs,
+    flagged: slot.flaggedMs > 0,
+    range: rangeOf(slot) ?? [NaN, NaN, NaN],
+    weight: slot.measuredMs,
+    unit: (slot.channels.at(0) ?? slot).unit,
+  }));
 }
 
-/** Times with no data give no points. Throws for an unknown quantity or channel. */
+/** In the meter's newest unit. Times with no data give no points. Throws for an unknown quantity or channel. */
 export function trendOf(stream: StreamSnapshot, query: Query): TrendPoint[] {
-  const { samples, power } = samplesOf(stream, query);
+  const quantity = findQuantity(query.quantity);
+  if (!quantity?.storedDigits || /^(h|sg)[01]$|\./.test(quantity.name))
+    throw new Error(
+      `${quote(query.quantity)} is not a quantity. Use ${quantityNames(QUANTITIES.filter(isStored)).join(', ')}, or an order as in h5 or ih5.`,
+    );
+  const samples = samplesOf(stream, query).filter(({ range, weight }) => Number.isFinite(range[1]) && weight > 0);
+  const scale = shownScaleOf(quantity.name, samples.at(-1)?.unit ?? '');
   return Array.from(
-    buckets(
-      samples.filter(({ mean }) => Number.isFinite(mean)),
-      query,
-      ({ time }) => time,
-    ),
+    buckets(samples, query, ({ time }) => time),
     (run) => {
-      const total = (pick: (sample: Sample) => number): number => run.reduce((all, sample) => all + pick(sample), 0);
-      const mean = power
-        ? (total((own) => own.weight * own.mean ** power) / total(({ weight }) => weight)) ** (1 / power)
-        : total((own) => own.mean);
-      const [minimum, maximum] = power
-        ? [
-            run.reduce((low, own) => Math.min(low, own.minimum), Infinity),
-            run.reduce((high, own) => Math.max(high, own.maximum), -Infinity),
-          ]
-        : [mean, mean];
+      const average = new Average(quantity.averaging);
+      for (const { range, weight } of run) average.add(range[1], weight, range[0], range[2]);
+      const [minimum, mean, maximum] = (average.range ?? []).map((value) => significant(value / scale, 6));
       const [{ time }, last] = [run[0], run[run.length - 1]];
       return {
         time,
         duration: last.time + last.duration - time,
-        minimum: significant(minimum, 6),
-        mean: significant(mean, 6),
-        maximum: significant(maximum, 6),
+        minimum,
+        mean,
+        maximum,
         flagged: run.some(({ flagged }) => flagged),
       };
     },
@@ -220,7 +187,7 @@ export function spectraOf(stream: StreamSnapshot, query: Query): SpectrumPoint[]
     buckets(slots, query, ({ startMs }) => startMs),
     (run) => {
       const [{ startMs }, last] = [run[0], run[run.length - 1]];
-      const levels = liveChannelOf(joinSpans(startMs, run))?.harmonics.mean ?? [];
+      const levels = liveChannelOf(joinAggregates(startMs, run))?.harmonics.mean ?? [];
       return {
         time: startMs,
         duration: last.startMs + last.stepMs - startMs,

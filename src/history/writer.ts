@@ -20,6 +20,7 @@ const CONSEQUENCES = {
 
 export class Writer {
   private database?: Database;
+  private inode?: bigint;
   private fault?: StorageError;
   private waiting: PackedEntry[] = [];
   private waitingBytes = 0;
@@ -70,7 +71,9 @@ export class Writer {
   /** SQLite would go on writing to a file that has lost its name. */
   private checkStillThere(database: Database): void {
     const { file } = this.settings;
-    if (explaining(file, () => statSync(file, { throwIfNoEntry: false }), 'closed')) return;
+    const found = explaining(file, () => statSync(file, { throwIfNoEntry: false, bigint: true }), 'closed');
+    this.inode ??= found?.ino;
+    if (found && found.ino === this.inode) return;
     // The log stays behind when a file is moved, so what it holds must go into the file now.
     this.database = undefined;
     database.close();

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { isRecord } from '../core/text';
+import { isRecord } from '../core/records';
 import { VIEW_FIELDS } from '../view/settings';
 
 const EXAMPLES = ['Instrument/01 - Instrument.json', 'Dashboards/01 - Overview.json', 'Dashboards/02 - Lab.json'];
@@ -50,7 +50,7 @@ function shareAnalysis(instrument: FlowNode[], overview: FlowNode[]): FlowNode[]
     const place = { z: source.z, x: (source.x ?? 0) + right, y: (source.y ?? 0) - up };
     outs.push({ id: `${id}-out`, type: 'link out', name: 'to the overview', links: [id], ...place, wires: [] });
     source.wires?.[0].push(`${id}-out`);
-    const targets = wires[0].filter((target) => kept.some((own) => own.id === target));
+    const targets = wires[0].filter((target) => kept.some((other) => other.id === target));
     return { id, type: 'link in', z, name, l: true, links: [`${id}-out`], x, y, wires: [targets] };
   });
   return [...instrument, ...outs, ...linked];

@@ -4,7 +4,7 @@ import { TAU } from '../dsp/complex';
 import { Emulator } from '../emulator/emulator';
 import type { GridChange } from '../emulator/scenario';
 import { History } from '../history/history';
-import { STREAMS_QUERY, WEEK_MS } from '../history/query';
+import { STREAMS_QUERY } from '../history/query';
 import type { HistorySettings } from '../history/settings';
 import type { VoltageEvent } from '../quality/event';
 import { EventDetector } from '../quality/events/detector';
@@ -12,7 +12,7 @@ import type { Flicker } from '../quality/flicker/flicker';
 import { Aggregator } from '../quality/metrics/aggregator';
 import type { Metrics } from '../quality/metrics/metrics';
 import { SLOT_MS } from '../time/slot-clock';
-import { DAY_MS, HOUR_MS } from '../time/timestamps';
+import { DAY_MS, HOUR_MS, WEEK_MS } from '../time/timestamps';
 
 /** The stream's name, which tells on every page and report that nothing was measured. */
 const EMULATED_WEEK = 'emulated week (not measured)';
@@ -99,8 +99,8 @@ function extremesWith(
 ): Pick<Metrics, 'minimum' | 'maximum'> {
   const extremes = structuredClone({ minimum, maximum });
   for (const { type, percent, channels } of events) {
-    const own = extremes[type === 'swell' ? 'maximum' : 'minimum'];
-    for (const name of channels) if (own) own.channels[name].rms = 2.3 * percent;
+    const extreme = extremes[type === 'swell' ? 'maximum' : 'minimum'];
+    for (const name of channels) if (extreme) extreme.channels[name].rms = 2.3 * percent;
   }
   return extremes;
 }

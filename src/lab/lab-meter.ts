@@ -2,7 +2,8 @@
 import { gzipSync } from 'node:zlib';
 import { type MqttClient, connectAsync } from 'mqtt';
 import type { TimedWaveform } from '../core/messages';
-import { byName, messageOf, quote } from '../core/text';
+import { byName } from '../core/records';
+import { messageOf, quote } from '../core/text';
 import { significant } from '../dsp/numbers';
 import { Emulator } from '../emulator/emulator';
 import type { GridChange } from '../emulator/scenario';

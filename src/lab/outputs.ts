@@ -42,7 +42,7 @@ export async function outputsFor(
 ): Promise<(Output | undefined)[]> {
   const read = await Promise.all(inputs.map(identityOf));
   const written = new Set<string>();
-  for (const path of paths.filter((own) => own !== undefined)) {
+  for (const path of paths.filter((given) => given !== undefined)) {
     const identity = await identityOf(path);
     if (read.includes(identity))
       throw new Error(`${JSON.stringify(path)} is the recording itself. Choose another name for the output.`);

@@ -1,9 +1,9 @@
 import { checkChannelsExist } from '../circuit/circuit';
+import { isRecord } from '../core/records';
 import { NUMBER, TEXT, checker, objectOf } from '../core/schema';
 import type { Stage } from '../core/stage';
 import { Streams } from '../core/streams';
-import { isRecord } from '../core/text';
-import { newsOf } from '../quality/news';
+import { occasionalResultOf } from '../quality/occasional';
 import { offlineAfterMs } from '../time/timeouts';
 import type { PublishSettings } from './settings';
 import type { CombinedSink, Sink, SinkMessage, StreamSink } from './sinks/sink';
@@ -75,21 +75,23 @@ export class Publisher implements Stage<PublishInput, SinkMessage[]> {
     const { sink, settings } = this;
     if (this.combined)
       return this.combined(stream, payload, (names) => this.pick(names), this.selection.order ?? settings.order);
-    const news = newsOf(payload);
-    if (news && 'open' in sink && sink.shapeNews) return sink.shapeNews(news, stream, settings);
-    const entry = this.streams.use(stream, nowMs, (own) => {
-      const isAside = news?.kind === 'flicker' && own.sink?.takeFlicker !== undefined;
-      if (isAside) own.sink?.takeFlicker?.(news.flicker);
-      else own.sink?.take(payload);
+    const occasional = occasionalResultOf(payload);
+    if (occasional && 'open' in sink && sink.shapeOccasional) return sink.shapeOccasional(occasional, stream, settings);
+    const entry = this.streams.use(stream, nowMs, (known) => {
+      const isAside = occasional?.kind === 'flicker' && known.sink?.takeFlicker !== undefined;
+      if (isAside) known.sink?.takeFlicker?.(occasional.flicker);
+      else known.sink?.take(payload);
       // Beside metrics, flicker says nothing of the stream's pace, and must not bring their old values back online.
-      if (isAside && own.hasOthers)
-        return Object.assign(own, { waiting: own.waiting || this.isChart || nowMs - own.takenMs <= own.offlineMs });
-      own.hasOthers ||= !isAside;
+      if (isAside && known.hasOthers)
+        return Object.assign(known, {
+          waiting: known.waiting || this.isChart || nowMs - known.takenMs <= known.offlineMs,
+        });
+      known.hasOthers ||= !isAside;
       const { channels, duration } = payload as { channels: object; duration?: number };
       if (this.isChart && settings.channel !== undefined && stream === (this.wanted() ?? this.shown ?? stream))
         this.pick(Object.keys(channels));
-      const usualMs = Math.max(this.intervalMs, duration ?? 0, nowMs - own.takenMs || 0);
-      return Object.assign(own, { takenMs: nowMs, waiting: true, offlineMs: offlineAfterMs(usualMs) });
+      const usualMs = Math.max(this.intervalMs, duration ?? 0, nowMs - known.takenMs || 0);
+      return Object.assign(known, { takenMs: nowMs, waiting: true, offlineMs: offlineAfterMs(usualMs) });
     });
     const before = this.shown;
     if (this.isChart) this.chooseStream(stream, nowMs);
@@ -97,7 +99,7 @@ export class Publisher implements Stage<PublishInput, SinkMessage[]> {
     return [...(isSwitch && settings.format === 'trend' ? [emptyChart()] : []), ...this.emit(stream, entry, nowMs)];
   }
 
-  /** Gives the results that had to wait, and the news of streams that went offline. Call it a few times a second. */
+  /** Gives the results that had to wait, and tells of streams that went offline. Call it a few times a second. */
   tick(nowMs: number): SinkMessage[] {
     const due = [...this.streams].flatMap(([stream, entry]) =>
       !entry.waiting && isOffline(entry, nowMs)

@@ -1,39 +1,13 @@
 import { type Settings, choice, flag, number, text } from '../core/settings';
 import { quote } from '../core/text';
-import { ENERGY_REGISTERS } from '../quality/metrics/energy';
+import { QUANTITIES, isPublished, parseOrderName, quantityNames } from '../quality/quantities/table';
 import type { SinkSettings } from './sinks/sink';
 import { SINKS, type SinkName } from './sinks/table';
 
-const QUANTITIES = [
-  'frequency',
-  'rocof',
-  'rms',
-  'fundamental',
-  'thd',
-  'thds',
-  'toneFrequency',
-  'toneRms',
-  'unbalance',
-  'line12',
-  'line23',
-  'line31',
-  'active',
-  'reactive',
-  'apparent',
-  'powerFactor',
-  ...ENERGY_REGISTERS,
-  'pst',
-  'plt',
-  'pinst',
-  'pinstMax',
-];
-
-function checkQuantity(quantity: string): void {
-  if (!QUANTITIES.includes(quantity) && !/^(h|sg|ih)\d+(\.\d+)?$/.test(quantity)) {
-    throw new Error(
-      `${quote(quantity)} is not a quantity. Use ${QUANTITIES.join(', ')}, or an order as in h5, sg5 or ih5.`,
-    );
-  }
+function checkQuantity(name: string): void {
+  const names = quantityNames(QUANTITIES.filter(isPublished));
+  if (!names.includes(name) && !parseOrderName(name))
+    throw new Error(`${quote(name)} is not a quantity. Use ${names.join(', ')}, or an order as in h5, sg5 or ih5.`);
 }
 
 function checkTopic(topic: string): void {

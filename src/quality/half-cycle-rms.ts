@@ -93,15 +93,16 @@ export class HalfCycleRms {
     const { buffer, timing } = this;
     const samples = this.scales.map((_, i) => buffer.view(i));
     const sizes = samples.map(
-      (own, i) => this.scales[i] * magnitude(cyclePhasor(own, timing.cycleSamples, timing.cycleSamples)),
+      (phaseSamples, i) =>
+        this.scales[i] * magnitude(cyclePhasor(phaseSamples, timing.cycleSamples, timing.cycleSamples)),
     );
     const strongest = samples[sizes.indexOf(Math.max(...sizes))];
     // The earlier try finds the period before a fault that comes in the third cycle.
     for (const end of [2.02 * timing.cycleSamples, 2 * timing.longestPeriodSamples + 2])
       if (!this.periodKnown) this.followPeriod(strongest, Math.min(end, buffer.end - 1));
     const period = this.periodSamples;
-    for (const own of samples) {
-      const shift = this.shiftToZeroCrossing(own, period);
+    for (const phaseSamples of samples) {
+      const shift = this.shiftToZeroCrossing(phaseSamples, period);
       this.phases.push({
         next: period + (shift < 0 ? shift + period / 2 : shift),
         rms: 0,

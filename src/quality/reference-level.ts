@@ -119,10 +119,10 @@ export class ReferenceLevel {
     // The hum of a line that is switched off again is an interruption, and no return.
     if (dead && ageMs >= YOUNG_MS) return undefined;
     const known = [{ level: this.longTerm, ageMs }, ...this.earlier].find(
-      (own) =>
-        isSame(rms, own.level) &&
-        this.isOutside((100 * own.level) / level, true) &&
-        (own.ageMs >= YOUNG_MS || own.ageMs + plateau.ms > ageMs),
+      (known) =>
+        isSame(rms, known.level) &&
+        this.isOutside((100 * known.level) / level, true) &&
+        (known.ageMs >= YOUNG_MS || known.ageMs + plateau.ms > ageMs),
     );
     const isUnlikely = percent > MAX_LIKELY_SWELL_PERCENT && balance !== 'lost';
     const outlasts = plateau.ms > ageMs * OUTLASTING[percent < 100 ? 'dip' : isUnlikely ? 'unlikelySwell' : 'swell'];
@@ -144,7 +144,7 @@ export class ReferenceLevel {
     const ceiling = Math.max(this.ceiling, wasReal || this.outsideMs > this.patienceMs ? this.level : 0);
     this.ceiling = level < (1 - SAME_SHARE) * ceiling ? ceiling : 0;
     // A return forgets the levels in between, since they were disturbances.
-    const index = earlier.findIndex((own) => isSame(level, own.level));
+    const index = earlier.findIndex((known) => isSame(level, known.level));
     this.ageMs = this.plateau.ms + (index < 0 ? 0 : earlier.splice(index)[0].ageMs);
     // The first level stays, since it is the likeliest to come back.
     if (index < 0 && earlier.push({ level: this.level, ageMs }) > MAX_EARLIER_LEVELS) earlier.splice(1, 1);

@@ -76,7 +76,7 @@ export class SupplyMonitor {
 
   /** The starts of the events that are going on. */
   get openStarts(): Moment[] {
-    return [...this.excursions, this.surge].flatMap((own) => own?.start ?? []);
+    return [...this.excursions, this.surge].flatMap((excursion) => excursion?.start ?? []);
   }
 
   /** The nominal frequency, until the period is known. */

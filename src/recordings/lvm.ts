@@ -142,9 +142,9 @@ async function* readLvm(source: Source, separator: string, context: ReadContext)
   let line = 0;
   try {
     for await (const lines of readLines(source, text.encoding)) {
-      for (const own of lines)
+      for (const text of lines)
         parser.push(
-          own.split(separator).map((cell) => cell.trim()),
+          text.split(separator).map((cell) => cell.trim()),
           ++line,
         );
       yield* parser.table?.rows.take() ?? [];

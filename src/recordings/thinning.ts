@@ -1,7 +1,7 @@
 /** Lowers the rate of a recording that is too fast for a stream, such as a scope's. */
 import type { TimedWaveform } from '../core/messages';
+import { byName } from '../core/records';
 import { MAX_STREAM_RATE } from '../core/size-limits';
-import { byName } from '../core/text';
 import { significant } from '../dsp/numbers';
 import type { Chunks } from './reader';
 

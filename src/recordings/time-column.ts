@@ -76,7 +76,9 @@ const isSpreadsheetDate = (value: number, step: number): boolean => value > 30_0
 /** Milliseconds in the unit of a time column, if that is clear. */
 export function timeUnitMs({ name, unit, head }: NumberColumn): number | undefined {
   const inName = /(?:^|[ _/]|time|stamp)([mµμun]?s|sec|min|h|(?:milli|micro|nano)(?:s|seconds))$/i.exec(name)?.[1];
-  const stated = [unit, inName].map((own) => unitMsOf(own) ?? LONG_UNITS.find(([long]) => long.test(own ?? ''))?.[1]);
+  const stated = [unit, inName].map(
+    (written) => unitMsOf(written) ?? LONG_UNITS.find(([long]) => long.test(written ?? ''))?.[1],
+  );
   const step = meanStep(head);
   return (
     stated.find(Boolean) ??

@@ -1,7 +1,7 @@
 /** WAV and RF64: PCM of 8 to 32 bits and float, scaled to ±1. */
+import { byName } from '../core/records';
 import { SAMPLE_TYPES, type SampleType, numberedNames, readChannel } from '../core/sample-types';
 import { MAX_SAMPLE_MAGNITUDE } from '../core/size-limits';
-import { byName } from '../core/text';
 import { chooseChannels } from './channels';
 import type { Chunks, Reader } from './reader';
 import { type ReadContext, type Source, readRecords } from './source';

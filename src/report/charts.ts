@@ -52,7 +52,7 @@ export const frame = (names: readonly string[]) => ({
   color: COLOURS,
   textStyle: { fontFamily: 'sans-serif' },
   legend: { data: [...names], top: 0, right: 10, itemWidth: 16, itemHeight: 8 },
-  grid: { left: 62, right: 24, top: 28, bottom: 42, outerBoundsMode: 'none' },
+  grid: { left: 62, right: 42, top: 28, bottom: 42, outerBoundsMode: 'none' },
 });
 
 /** A round range that holds the values, and spans at least `leastSpan`. */
@@ -105,7 +105,7 @@ export function lineChart(plot: LinePlot): EChartsCoreOption {
       ? all.map(([, y]) => y)
       : [plot.top, ...lines.flatMap(({ points }) => points.map(([, y]) => y))];
   const [min, max] =
-    xRange ?? [Math.min, Math.max].map((pick) => all.reduce((x, [own]) => pick(x, own), all.at(0)?.[0] ?? 0));
+    xRange ?? [Math.min, Math.max].map((pick) => all.reduce((x, [next]) => pick(x, next), all.at(0)?.[0] ?? 0));
   const series = (name: string | undefined, data: readonly Point[], color: string, lineStyle: object) => ({
     type: 'line',
     name,

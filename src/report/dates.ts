@@ -50,7 +50,8 @@ export class Dates {
 
   /** A time axis with its ticks on the zone's whole hours or days. */
   axis(fromMs: number, toMs: number): Pick<LinePlot, 'xName' | 'xRange' | 'xLabel' | 'xTicks'> {
-    const stepMs = TICK_STEPS_MS.find((own) => (toMs - fromMs) / own <= MAX_TICKS) ?? (toMs - fromMs) / MAX_TICKS;
+    const stepMs =
+      TICK_STEPS_MS.find((candidateMs) => (toMs - fromMs) / candidateMs <= MAX_TICKS) ?? (toMs - fromMs) / MAX_TICKS;
     const offsetAt = (timeMs: number): number => Date.parse(`${this.second(timeMs).replace(' ', 'T')}Z`) - timeMs || 0;
     const firstLocalMs = stepMs * Math.ceil((fromMs + offsetAt(fromMs)) / stepMs);
     const xTicks = Array.from({ length: MAX_TICKS + 1 }, (_, i) => firstLocalMs + i * stepMs)

@@ -2,12 +2,12 @@
 import { plural } from '../core/text';
 import type { VoltageEvent } from '../quality/event';
 import type { Dates } from './dates';
-import { eventLevel, eventName, eventSpan } from './format';
+import { eventDuration, eventLevel, eventName } from './format';
 import { isOutsideItic, isSupplyEvent, secondsOf } from './itic';
 import type { Table } from './table';
 
 const MAX_LISTED = 100;
-const MAX_SHORT_INTERRUPTION_MS = 180_000;
+export const MAX_SHORT_INTERRUPTION_MS = 180_000;
 /** Each row's lowest percentage, and each column's longest duration in seconds. */
 const DIPS = { rows: [80, 70, 40, 5, 0], columns: [0.2, 0.5, 1, 5, 60, Infinity] };
 const SWELLS = { rows: [120, 0], columns: [0.5, 5, 60, Infinity] };
@@ -67,7 +67,7 @@ export function eventTables(events: readonly VoltageEvent[], dates: Dates): Tabl
       rows: listed.map((event) => [
         dates.second(event.time),
         eventName(event),
-        event.duration === null ? 'no end recorded' : eventSpan(event),
+        event.duration === null ? 'no end recorded' : eventDuration(event),
         eventLevel(event),
         event.channels.join(', '),
         isSupplyEvent(event) ? (isOutsideItic(event) ? 'outside' : 'inside') : '',

@@ -1,8 +1,11 @@
 /** Numbers, durations and names as a reader wants them. */
 import { orderName } from '../core/orders';
+import { capitalised } from '../core/text';
 import { clamp, significant } from '../dsp/numbers';
 import type { VoltageEvent } from '../quality/event';
 import type { Energy } from '../quality/metrics/energy';
+import { type Quantity, STREAM_QUANTITIES } from '../quality/quantities/table';
+import type { Rule } from '../quality/standards/judge';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../time/timestamps';
 
 const NONE = '–';
@@ -24,17 +27,15 @@ export function prefixed(value: number, unit: string, scale = value): string {
   return fixed(value / 1000 ** step, clamp(3 - decade + 3 * step, 0, 4), PREFIXES[step] + unit);
 }
 
-export function span(ms: number): string {
+export function durationText(ms: number): string {
   if (ms < 999.5) return fixed(ms, 0, 'ms');
   if (ms < 2 * MINUTE_MS) return fixed(ms / 1000, 2, 's');
   if (ms < 2 * HOUR_MS) return fixed(ms / MINUTE_MS, 1, 'min');
   return ms < 2 * DAY_MS ? fixed(ms / HOUR_MS, 1, 'h') : fixed(ms / DAY_MS, 1, 'days');
 }
 
-/** Like `span`, but no finer than a second. */
-export const roughSpan = (ms: number): string => (ms < 2 * MINUTE_MS ? fixed(ms / 1000, 0, 's') : span(ms));
-
-export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+/** Like `durationText`, but no finer than a second. */
+export const roughDuration = (ms: number): string => (ms < 2 * MINUTE_MS ? fixed(ms / 1000, 0, 's') : durationText(ms));
 
 export const energyText = ({ imported, exported, reactiveImported, reactiveExported }: Energy): string =>
   `${prefixed(imported, 'Wh')} imported and ${prefixed(exported, 'Wh')} exported; ${prefixed(reactiveImported, 'varh')} lagging and ${prefixed(reactiveExported, 'varh')} leading`;
@@ -42,8 +43,56 @@ export const energyText = ({ imported, exported, reactiveImported, reactiveExpor
 export const eventName = ({ type, order }: VoltageEvent): string =>
   order === undefined ? capitalised(type.replace('-', ' ')) : `Harmonic ${orderName(order)}`;
 
-export const eventSpan = ({ duration, incomplete }: VoltageEvent): string =>
-  duration === null ? 'going on' : `${incomplete ? 'at least ' : ''}${span(duration)}`;
+export const eventDuration = ({ duration, incomplete }: VoltageEvent): string =>
+  duration === null ? 'going on' : `${incomplete ? 'at least ' : ''}${durationText(duration)}`;
 
 export const eventLevel = ({ percent, change, steadyChange }: VoltageEvent): string =>
   change === undefined ? fixed(percent, 1, '%') : `by ${fixed(change, 1, '%')}, lasting ${fixed(steadyChange, 1, '%')}`;
+
+/** How a rule's value is taken, as in "95th percentile, 10 min". */
+export const statisticText = ({ values, required }: Pick<Rule, 'values' | 'required'>): string =>
+  values === '3 s'
+    ? 'daily 99th percentile, 3 s'
+    : `${required === 100 ? 'extreme' : `${required}th percentile`}, ${values}`;
+
+export function limitText({
+  limit,
+  lowerLimit,
+  unit,
+  own,
+}: Pick<Rule, 'limit' | 'lowerLimit' | 'unit' | 'own'>): string {
+  const size =
+    lowerLimit === undefined
+      ? `${significant(limit, 4)}`
+      : lowerLimit === -limit
+        ? `±${limit}`
+        : `+${limit} / −${-lowerLimit}`;
+  return `${size} ${unit}`.trim() + (own ? ', yours' : '');
+}
+
+/** Rounded down, so that a share never looks better than it is. */
+export const shareText = (percent: number | null | undefined): string =>
+  typeof percent === 'number' ? `${Math.floor(100 * percent + 1e-9) / 100} %` : NONE;
+
+/** A value in its quantity's unit and decimals. Power gets the prefix that suits `scale`. */
+export function quantityText(
+  { unit = '', decimals = 2 }: Pick<Quantity, 'unit' | 'decimals'>,
+  value: number | null | undefined,
+  scale?: number,
+): string {
+  return typeof value === 'number' && /^(W|var|VA)/.test(unit)
+    ? prefixed(value, unit, scale)
+    : fixed(value, unit ? decimals : 3, unit);
+}
+
+/** A sentence for each of the stream's quantities that has a gloss, and a value. */
+export const explainedValues = (
+  metrics: Parameters<(typeof STREAM_QUANTITIES)[number]['read']>[0],
+): { name: string; text: string }[] =>
+  STREAM_QUANTITIES.flatMap((quantity) => {
+    const { name, label, meaning, read } = quantity;
+    const value = meaning && read(metrics);
+    return typeof value === 'number'
+      ? { name, text: `${capitalised(label)} (${meaning}): ${quantityText(quantity, value)}.` }
+      : [];
+  });

@@ -45,7 +45,7 @@ export class Trend {
 
   /** `low` and `high` are the extremes that `value` is the mean of. */
   add(x: number, value: number | null, low = value, high = value): void {
-    const own = {
+    const added = {
       x,
       low: value === null ? Infinity : (low ?? value),
       high: value === null ? -Infinity : (high ?? value),
@@ -55,10 +55,10 @@ export class Trend {
     };
     const { buckets } = this;
     const last = buckets.at(-1);
-    if (last && last.size < this.bucketSize) buckets[buckets.length - 1] = merged(last, own);
-    else if (buckets.length < MAX_BUCKETS) buckets.push(own);
+    if (last && last.size < this.bucketSize) buckets[buckets.length - 1] = merged(last, added);
+    else if (buckets.length < MAX_BUCKETS) buckets.push(added);
     else {
-      this.buckets = [...buckets.flatMap((bucket, i) => (i % 2 ? merged(buckets[i - 1], bucket) : [])), own];
+      this.buckets = [...buckets.flatMap((bucket, i) => (i % 2 ? merged(buckets[i - 1], bucket) : [])), added];
       this.bucketSize *= 2;
     }
   }
@@ -68,9 +68,10 @@ export class Trend {
     if (count >= this.bucketSize) for (let i = 0; i < 2 * this.bucketSize - 1; i++) this.add(x, null);
   }
 
-  line(name: string): Line {
+  /** `scale` divides the values. */
+  line(name: string, scale = 1): Line {
     const points = (pick: (bucket: Bucket) => number): Point[] =>
-      this.buckets.map((bucket) => [bucket.x, bucket.count ? pick(bucket) : null]);
+      this.buckets.map((bucket) => [bucket.x, bucket.count ? pick(bucket) / scale : null]);
     const faint = this.buckets.some(({ low, high }) => low < high)
       ? [points(({ low }) => low), points(({ high }) => high)]
       : [];

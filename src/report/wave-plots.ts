@@ -4,7 +4,7 @@ import { timingOf } from '../analysis/fll-settings';
 import { type Circuit, findCircuit } from '../circuit/circuit';
 import { type Frame, type TimedWaveform, durationMs, sampleCount } from '../core/messages';
 import { orderName } from '../core/orders';
-import { byName, own } from '../core/text';
+import { byName, getOwn } from '../core/records';
 import { median, significant } from '../dsp/numbers';
 import { HalfCycleRms } from '../quality/half-cycle-rms';
 import type { Line, LinePlot, Point } from './charts';
@@ -60,7 +60,7 @@ export class WavePlots {
     xName: string,
     circuit = findCircuit(wave).circuit,
   ) {
-    this.groups = channelGroups(Object.keys(wave.channels), circuit, (name) => own(wave.units, name));
+    this.groups = channelGroups(Object.keys(wave.channels), circuit, (name) => getOwn(wave.units, name));
     this.axis = { xName, xRange: [this.xOf(0), this.xOf(0) + durationMs(wave)] };
   }
 
@@ -126,7 +126,7 @@ export class WavePlots {
   private runBank(nominalHz: number): { orders: number[]; frames: Frame[] } {
     const { last: _last, gap: _gap, ...wave } = this.wave;
     const names = this.groups.flatMap((group) => group.names);
-    const units = byName(names, (i) => own(wave.units, names[i]) ?? '');
+    const units = byName(names, (i) => getOwn(wave.units, names[i]) ?? '');
     const analyser = new Analyser({ bank: { frequency: nominalHz, reportInterval: 500 / nominalHz } });
     const size = Math.ceil((BLOCK_MS * wave.sampleRate) / 1000);
     const estimates = Array.from({ length: Math.ceil(sampleCount(wave) / size) }, (_, block) =>

@@ -1,6 +1,6 @@
 import { type TimedWaveform, type Waveform, durationMs } from '../core/messages';
+import { getOwn } from '../core/records';
 import { MAX_STREAM_RATE } from '../core/size-limits';
-import { own } from '../core/text';
 import { HostClock, MAX_STILL_RATIO, arrivalNow } from './clock';
 
 /** A timestamp may jitter by this much, or by most of a block, before it means that samples are missing. */
@@ -71,7 +71,7 @@ export class Continuity {
       previous.names.length === names.length &&
       previous.names.every(
         (name, i) =>
-          Object.hasOwn(block.channels, name) && (!block.units || own(block.units, name) === previous.units[i]),
+          Object.hasOwn(block.channels, name) && (!block.units || getOwn(block.units, name) === previous.units[i]),
       ) &&
       Math.abs(placed.time - previous.endMs) <= Math.max(JITTER_MS, JITTER_BLOCKS * previous.durationMs);
     if (!fits) placed.gap = true;
@@ -94,7 +94,7 @@ export class Continuity {
     const ms = durationMs(block);
     const kept = block.gap ? undefined : this.previous;
     const names = kept?.names ?? Object.keys(block.channels);
-    const units = kept?.units ?? names.map((name) => own(block.units, name));
+    const units = kept?.units ?? names.map((name) => getOwn(block.units, name));
     this.previous = {
       sampleRate: block.sampleRate,
       names,

@@ -1,6 +1,6 @@
 /** Turns rows with timestamps into evenly sampled blocks. Timestamps are rounded or jitter, so it fits a line. */
 import type { TimedWaveform } from '../core/messages';
-import { byName } from '../core/text';
+import { byName } from '../core/records';
 import { mean, significant, sum } from '../dsp/numbers';
 
 /** The fewest rows from which a rate or a usual step is measured. */

@@ -25,6 +25,7 @@ const withNumericMonth = (text: string): string =>
 export const MINUTE_MS = 60_000;
 export const HOUR_MS = 3_600_000;
 export const DAY_MS = 86_400_000;
+export const WEEK_MS = 7 * DAY_MS;
 /** Milliseconds in each unit that timestamps come in. */
 export const MS_PER_UNIT = { s: 1e3, ms: 1, us: 1e-3, ns: 1e-6 };
 /** The span of plausible dates, September 2001 to 2096. Its numbers in s, ms, µs and ns do not overlap. */
@@ -74,3 +75,6 @@ export function parseDateTime(text: string, monthFirst = false): number {
   const [sign, hours, minutes] = match.slice(11) as (string | undefined)[];
   return parseDate(match[1], monthFirst) - zoneOffsetMs(sign, hours, minutes) + parseClock(match[6].trim());
 }
+
+/** The start of the minute, slot or day that a time lies in. */
+export const startOfStep = (timeMs: number, stepMs: number): number => stepMs * Math.floor(timeMs / stepMs);

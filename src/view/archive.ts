@@ -1,6 +1,7 @@
 /** Passes a page's questions to the history nodes, within bounds. */
 import { groupBy } from '../core/groups';
-import { messageOf, own } from '../core/text';
+import { getOwn } from '../core/records';
+import { messageOf } from '../core/text';
 import type { StreamSummary } from '../history/answers';
 import type { History } from '../history/history';
 import { type Query, STREAMS_QUERY, readQuery } from '../history/query';
@@ -85,7 +86,7 @@ export class Archive {
         (await this.streams(gone)).map(({ summary }) => summary),
       );
     const history = await this.historyOf(stream, gone);
-    const download = save === 'html' && kind !== 'report' ? undefined : own(DOWNLOADS, save);
+    const download = save === 'html' && kind !== 'report' ? undefined : getOwn(DOWNLOADS, save);
     if (!download) return respondJson(response, await history.ask(stream, query, gone));
     const date = `${new Date(timeMs ?? fromMs).toISOString().slice(0, 19)}Z`;
     const name = [stream, ...(kind === 'trend' ? [channel, quantity] : [kind]), date];

@@ -12,7 +12,7 @@ export const isSameEvent = (a: VoltageEvent, b: VoltageEvent): boolean =>
  * An interruption begins as a dip. The history keeps that dip's notice until the end, so it is left out here.
  */
 export function listedEvents(stored: readonly VoltageEvent[], open: readonly VoltageEvent[]): VoltageEvent[] {
-  const all = [...stored, ...open.filter((event) => !stored.some((own) => isSameEvent(own, event)))];
+  const all = [...stored, ...open.filter((event) => !stored.some((other) => isSameEvent(other, event)))];
   const falls = all.filter(({ type }) => type === 'dip' || type === 'interruption');
   const beginnings = falls.filter((event, i) => isNotice(event, 'dip') && isNotice(falls[i + 1], 'interruption'));
   return all.filter((event) => !beginnings.includes(event));

@@ -15,6 +15,8 @@ export const FILE_FIELDS: Record<string, { label: string; hint: string; example?
   currents: { label: 'Currents', hint: 'in the same order', example: 'ia, ib, ic' },
   nominal: { label: 'Nominal', hint: 'the voltage', example: '230' },
   frequency: { label: 'Frequency', hint: 'in Hz, if far from 50 and 60', example: '400' },
+  site: { label: 'Site', hint: 'for the first page', example: 'Hall 2' },
+  author: { label: 'Author', hint: 'likewise', example: 'Maintenance' },
   generation: { label: 'Generation', hint: 'power may flow backwards' },
 };
 

@@ -1,6 +1,7 @@
 /** The newest of everything about one stream. Taking a message only keeps it, so that it costs little with nobody watching. */
 import type { Estimate } from '../core/messages';
-import { byName, describe, isRecord } from '../core/text';
+import { byName, isRecord } from '../core/records';
+import { describe } from '../core/text';
 import { checkEstimate, checkWaveform, kindOf } from '../core/validate';
 import { significant } from '../dsp/numbers';
 import { Scope } from '../publish/sinks/scope';
@@ -8,7 +9,7 @@ import type { Flicker } from '../quality/flicker/flicker';
 import type { Alarm } from '../quality/limits/alarm';
 import type { LimitReport } from '../quality/limits/monitor';
 import { type Metrics, checkMetrics } from '../quality/metrics/metrics';
-import { type News, newsOf } from '../quality/news';
+import { type OccasionalResult, occasionalResultOf } from '../quality/occasional';
 import { silentAfterMs } from '../time/timeouts';
 import { Lag } from './lag';
 import { RecentEvents } from './recent-events';
@@ -42,7 +43,7 @@ function spectrumOf({ orders, frames }: Estimate): BankSpectrum | undefined {
     const { amplitude, settled } = frame.channels[names[i]];
     const base = amplitude[orders.indexOf(1)] || NaN;
     return {
-      percents: amplitude.map((own) => (own === null || !base ? null : significant((100 * own) / base, 3))),
+      percents: amplitude.map((peak) => (peak === null || !base ? null : significant((100 * peak) / base, 3))),
       settled,
     };
   });
@@ -72,8 +73,8 @@ export class LiveStream {
 
   /** Throws if the payload is faulty, or nothing that the page shows. */
   take(payload: unknown, nowMs: number): void {
-    const [kind, news] = [kindOf(payload), newsOf(payload)];
-    if (news) return this.takeNews(news, nowMs);
+    const [kind, occasional] = [kindOf(payload), occasionalResultOf(payload)];
+    if (occasional) return this.takeOccasional(occasional, nowMs);
     if (kind === 'metrics') return this.takeMetrics(payload, nowMs);
     if (!kind)
       throw new Error(
@@ -145,12 +146,12 @@ export class LiveStream {
     }
   }
 
-  private takeNews(news: News, nowMs: number): void {
-    if (news.kind === 'alarm') this.alarm = news.alarm;
-    else if (news.kind === 'flicker') {
-      const { provisional, duration } = news.flicker;
-      this.flicker[provisional ? 'open' : 'ended'].set(news.flicker, nowMs, provisional ? 0 : duration);
-    } else this.events.add(news.event);
+  private takeOccasional(occasional: OccasionalResult, nowMs: number): void {
+    if (occasional.kind === 'alarm') this.alarm = occasional.alarm;
+    else if (occasional.kind === 'flicker') {
+      const { provisional, duration } = occasional.flicker;
+      this.flicker[provisional ? 'open' : 'ended'].set(occasional.flicker, nowMs, provisional ? 0 : duration);
+    } else this.events.add(occasional.event);
   }
 }
 

@@ -1,5 +1,5 @@
 /** One stream's latest events, and those that are going on. */
-import { own } from '../core/text';
+import { getOwn } from '../core/records';
 import type { VoltageEvent } from '../quality/event';
 import type { Metrics } from '../quality/metrics/metrics';
 
@@ -22,7 +22,7 @@ const isNoticeOf = (notice: VoltageEvent, { type, order }: VoltageEvent): boolea
 
 /** What an event moves in a window: the RMS of its first channel, or the size of its order there. */
 function levelOf({ channels: [name], order }: VoltageEvent, { channels }: Metrics): number | undefined {
-  const channel = own(channels, name);
+  const channel = getOwn(channels, name);
   return order === undefined ? channel?.rms : channel?.harmonics.find((harmonic) => harmonic.order === order)?.rms;
 }
 

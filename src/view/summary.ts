@@ -1,10 +1,10 @@
 /** A meter's state at a glance. */
-import { own } from '../core/text';
+import { getOwn } from '../core/records';
 import type { Alarm } from '../quality/limits/alarm';
 import type { LimitCheck } from '../quality/limits/checks';
-import { quantityName } from '../quality/limits/names';
 import type { Metrics } from '../quality/metrics/metrics';
-import { roughSpan } from '../report/format';
+import { quantityName } from '../quality/standards/names';
+import { roughDuration } from '../report/format';
 import { CHECK_SETUP, type Level, type MeterDetail, type MeterSummary, exceededIn } from './snapshot';
 
 /** A phase below this share of the highest one is lost. */
@@ -22,7 +22,7 @@ type Known = Pick<MeterDetail, 'metrics' | 'limits' | 'events'> &
   Pick<MeterSummary, 'name' | 'ageMs'> & { isDead: boolean; behindMs: number; alarm?: Alarm };
 
 const voltagesOf = ({ circuit, channels }: Metrics) =>
-  (circuit?.voltages ?? []).flatMap((name) => own(channels, name) ?? []);
+  (circuit?.voltages ?? []).flatMap((name) => getOwn(channels, name) ?? []);
 
 function isBlackout({ metrics, events }: Known): boolean {
   const isOff = events.some(({ type, duration }) => type === 'interruption' && duration === null);
@@ -31,7 +31,7 @@ function isBlackout({ metrics, events }: Known): boolean {
 
 function lostChannels({ circuit, channels }: Metrics): string[] {
   const names = circuit?.voltages ?? [];
-  const levels = names.map((name) => own(channels, name)?.rms ?? 0);
+  const levels = names.map((name) => getOwn(channels, name)?.rms ?? 0);
   return names.filter((_, i) => levels[i] < LOST_SHARE * Math.max(...levels));
 }
 
@@ -69,7 +69,7 @@ function exceededFigures({ metrics, limits }: Known): MeterSummary['exceeded'] {
 /** Late data is never good, and what is bad in it is still named. */
 function withLag([level, state]: [Level, string], behindMs: number): [Level, string] {
   if (!behindMs || level === 'dead') return [level, state];
-  const late = `Data is ${roughSpan(behindMs)} behind`;
+  const late = `Data is ${roughDuration(behindMs)} behind`;
   return level === 'bad' ? [level, `${late}. ${state}`] : ['doubtful', late];
 }
 

@@ -50,9 +50,9 @@ async function save(body: AsyncIterable<Buffer> | Buffer[], parts: readonly Part
     const left = parts.map(({ bytes }) => bytes);
     for await (let chunk of body) {
       for (const [i, file] of files.entries()) {
-        const own = chunk.subarray(0, left[i]);
-        await file.writeFile(own);
-        [left[i], chunk] = [left[i] - own.length, chunk.subarray(own.length)];
+        const part = chunk.subarray(0, left[i]);
+        await file.writeFile(part);
+        [left[i], chunk] = [left[i] - part.length, chunk.subarray(part.length)];
       }
       if (chunk.length) throw new Refusal(400, 'The upload is longer than it declared.');
     }
@@ -139,7 +139,7 @@ export class Uploads {
     const { channels } = JSON.parse(stdout) as Summary;
     return {
       html: adviceInFields(html),
-      channels: Object.entries(channels).map(([own, { unit = '' }]) => ({ name: own, unit })),
+      channels: Object.entries(channels).map(([channel, { unit = '' }]) => ({ name: channel, unit })),
     };
   }
 }

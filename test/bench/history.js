@@ -5,8 +5,8 @@ const { join } = require('node:path');
 const { History } = require('../../dist/src/history/history');
 const { packEntry } = require('../../dist/src/history/entry');
 const { STREAMS_QUERY, readQuery } = require('../../dist/src/history/query');
-const { ShortValues } = require('../../dist/src/history/short-values');
-const { flatRange, spanOf } = require('../../dist/src/history/span');
+const { ShortValues } = require('../../dist/src/quality/quantities/short-values');
+const { aggregateOf } = require('../../dist/src/quality/quantities/aggregate');
 const { Database } = require('../../dist/src/history/store/database');
 const { Writer } = require('../../dist/src/history/writer');
 const { emulatedPayloads } = require('../../dist/src/lab/emulated-week');
@@ -23,16 +23,19 @@ const bytesWritten = () =>
   existsSync('/proc/self/io') ? Number(/wchar: (\d+)/.exec(readFileSync('/proc/self/io', 'utf8'))[1]) : NaN;
 
 /** A window whose every number is moved at random, so that none is short or repeats. */
-function restless(span, shortValues, time, duration) {
-  const moved = ({ mean }, share) => flatRange(mean.map((value) => value * Math.exp(share * (Math.random() - 0.5))));
-  const channels = span.channels.map((channel) => ({
+function restless(aggregate, shortValues, time, duration) {
+  const move = (value, share) => value * Math.exp(share * (Math.random() - 0.5));
+  const moved = (values, share) =>
+    Object.fromEntries(Object.entries(values).map(([name, [, mean]]) => [name, new Array(3).fill(move(mean, share))]));
+  const flat = (mean) => ({ minimum: mean, mean, maximum: mean });
+  const channels = aggregate.channels.map((channel) => ({
     ...channel,
     values: moved(channel.values, 0.02),
-    harmonics: moved(channel.harmonics, 0.5),
+    harmonics: flat(channel.harmonics.mean.map((level) => move(level, 0.5))),
   }));
   const times = { startMs: time, untilMs: time + duration, measuredMs: duration };
-  const whole = { ...span, ...times, values: moved(span.values, 0.002), channels };
-  return { kind: 'window', timeMs: time, span: whole, shortValues: shortValues.push(whole) };
+  const whole = { ...aggregate, ...times, values: moved(aggregate.values, 0.002), channels };
+  return { kind: 'window', timeMs: time, aggregate: whole, shortValues: shortValues.push(whole) };
 }
 
 /** The window with a neutral current too, which has the spectra of a phase and no power. */
@@ -45,7 +48,7 @@ function record(writer, streams, clock, hasNeutral) {
   const week = [...emulatedPayloads(END - 7 * DAY, END)];
   const windows = week
     .filter((own) => own.power && !own.flagged)
-    .map((own) => spanOf(hasNeutral ? withNeutral(own) : own));
+    .map((own) => aggregateOf(hasNeutral ? withNeutral(own) : own));
   const flicker = week.find((own) => own.lamp);
   const shortValues = new Map(streams.map((stream) => [stream, new ShortValues()]));
   const add = (stream, entry) => writer.add([packEntry(stream, entry)]);
@@ -87,8 +90,8 @@ function fillYear(database) {
   const ids = database.number('SELECT max(id) FROM s');
   for (let n = 0, backMs = 365 * DAY - LIVE_MS; backMs >= 0; n++, backMs -= LIVE_MS)
     database.exec(`BEGIN; INSERT INTO slots SELECT id + ${n * ids}, stream, start_ms - ${backMs}, until_ms - ${backMs},
-        written_ms - ${backMs}, measured_ms, flagged_ms, flags, quantities, energy, frequencies FROM s;
-      INSERT INTO channels SELECT slot + ${n * ids}, name, unit, role, quantities, harmonics, interharmonics FROM c;
+        written_ms - ${backMs}, measured_ms, flagged_ms, flags, quantities, energy, frequencies, installation FROM s;
+      INSERT INTO channels SELECT slot + ${n * ids}, name, unit, role, quantities, harmonics, interharmonics, conductor FROM c;
       INSERT INTO flicker SELECT stream, start_ms - ${backMs}, channel, duration_ms, flagged, pst, plt, pinst_max FROM f;
       INSERT INTO days SELECT stream, start_ms - ${backMs}, channel, until_ms - ${backMs}, 28800, tails FROM d
         WHERE ${backMs % DAY} = 0; COMMIT`);

@@ -34,10 +34,24 @@ describe('the history’s file', () => {
     assert.deepEqual([history.store(windows(2, SLOT).slice(1)).trend('rms').length, history.faults], [2, []]);
   });
 
-  it('of version 1 has the schema and the 3 s values that this release writes', () => {
+  it('of version 1 is upgraded to the schema and the 3 s values that this release writes', () => {
     const fresh = openHistory().store(windows(200, 3000, () => ({ u: { levels: { 5: 4 } } })));
     for (const sql of ['SELECT sql FROM sqlite_schema ORDER BY name', 'SELECT * FROM days'])
-      assert.deepEqual(...[fresh.file, fileWith(VERSION_1)].map((file) => new Sqlite(file).prepare(sql).all()));
+      assert.deepEqual(
+        ...[fresh.file, openHistory({ file: fileWith(VERSION_1) }).file].map((file) =>
+          new Sqlite(file).prepare(sql).all(),
+        ),
+      );
+  });
+
+  it('of version 1 has a current’s 3 s values turned from its unit into amperes', () => {
+    // The fixture's 4 %, taken for 4 kA on a whole day, is 40 % of 10 kA.
+    const file = fileWith(VERSION_1);
+    new Sqlite(file).exec(
+      "UPDATE channels SET unit = 'kA', role = 'current'; UPDATE days SET count = 200 * 144, tails = replace(tails, '200', '400')",
+    );
+    const { criteria } = openHistory({ file }).ask({ kind: 'report', standard: 'IEEE 519', demandCurrent: 10_000 });
+    near(criteria.find(({ quantity, values }) => quantity === 'h5' && values === '3 s').value, 40, 0.6);
   });
 
   // In SQLite's header, the user version is at byte 60 and the application's id at 68.
@@ -46,7 +60,7 @@ describe('the history’s file', () => {
     'is cut short': [VERSION_1.subarray(0, 50_000), /damaged/],
     'has a damaged page': [changed((bytes) => bytes.fill(0xff, 4 * 8192, 5 * 8192)), /damaged/],
     'is another program’s': [changed((bytes) => bytes.writeUInt32BE(0, 68)), /another program/],
-    'is newer': [changed((bytes) => bytes.writeUInt32BE(2, 60)), /version 2.*newer release/],
+    'is newer': [changed((bytes) => bytes.writeUInt32BE(3, 60)), /version 3.*newer release/],
   };
   for (const [what, [bytes, error]] of Object.entries(REFUSED)) {
     it(`gives one error and stays as it is, if it ${what}`, () => {

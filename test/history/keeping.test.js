@@ -3,6 +3,9 @@ const assert = require('node:assert/strict');
 const { setMaxListeners } = require('node:events');
 const { readFileSync, renameSync, writeFileSync } = require('node:fs');
 const Sqlite = require('libsql');
+const { packEntry } = require('../../dist/src/history/entry');
+const { Intake } = require('../../dist/src/history/intake');
+const { Losses } = require('../../dist/src/history/losses');
 const { Database } = require('../../dist/src/history/store/database');
 const { Snapshot } = require('../../dist/src/history/store/snapshot');
 const { StoredStream } = require('../../dist/src/history/store/stream');
@@ -113,8 +116,15 @@ describe('the history’s rows', () => {
   it('stay in a file that is moved away, which stops the recording with an error', () => {
     const history = openHistory().store([dip()]);
     renameSync(history.file, `${history.file}.moved`);
-    assert.match(history.store([dip(1)]).faults.join(), /deleted or moved/);
+    assert.match(history.store([dip(1)]).faults.join(), /moved or replaced/);
     assert.deepEqual(rowsOf(`${history.file}.moved`, 'SELECT count(*) FROM events'), [1]);
+  });
+
+  it('are not written in silence to a file that a backup has replaced', () => {
+    const history = openHistory().store([dip()]);
+    writeFileSync(`${history.file}.copy`, readFileSync(history.file));
+    renameSync(`${history.file}.copy`, history.file);
+    assert.match(history.store([dip(1)]).faults.join(), /moved or replaced/);
   });
 
   it('lose only the stream that SQLite refuses', () => {
@@ -160,6 +170,19 @@ describe('the history’s rows', () => {
   });
 });
 
+describe('the history’s losses', () => {
+  it('are told again only if their total has grown', () => {
+    const told = [];
+    const losses = new Losses((text) => told.push(/\d+ events?/.exec(text)[0]));
+    const event = { stream: 'a', noun: 'event', measuredMs: 0 };
+    for (const lost of [[event], [], [event], []]) {
+      losses.add('old', lost);
+      losses.report(0);
+    }
+    assert.deepEqual(told, ['1 event', '2 events']);
+  });
+});
+
 describe('the history’s processes', () => {
   const running = [];
   const start = (...settings) => running[running.push(support.startHistory(...settings)) - 1];
@@ -190,6 +213,48 @@ describe('the history’s processes', () => {
     assert.deepEqual(await history.query({ kind: 'events' }), []);
   });
 
+  it('refuse a question while 32 others wait', async () => {
+    const history = start();
+    const results = await Promise.allSettled(Array.from({ length: 34 }, () => history.query({ kind: 'events' })));
+    assert.equal(results.filter(({ value }) => value).length, 33);
+    assert.match(results[33].reason.message, /too many queries/);
+  });
+
+  it('answer with all of a minute’s unwritten windows', async () => {
+    const history = start();
+    for (const window of windows(300, 200, () => ({ watts: 18_000 }))) history.store('a', window);
+    const [{ mean }] = await history.query({ kind: 'trend', quantity: 'imported', points: 144 });
+    assert.equal(mean, 300);
+  });
+
+  it('hold 100 MB of windows and 20 MB more of events, and have room again after a write', async () => {
+    const history = start();
+    const intake = new Intake();
+    function add(payload, size) {
+      const entry = packEntry('a', intake.entryOf('a', payload));
+      return history.writes.add({ ...entry, bytes: Buffer.concat([entry.bytes], size) });
+    }
+    const [first, second, third] = windows(3, MINUTE);
+    assert.deepEqual([add(first, 100e6), add(second), add(dip(), 20e6), add(dip(1))], [true, false, true, false]);
+    history.tick();
+    assert.match(history.told.join(), /1 window \(.*\), 1 event of "a". The history cannot keep up/);
+    await until(() => history.writes.unsaved.length < 2);
+    assert.equal(add(third), true);
+  });
+
+  it('lose nothing if the writing one is killed during the close', async () => {
+    const history = start();
+    await history.query({ kind: 'events' });
+    const { child } = history.writes;
+    child.kill('SIGSTOP');
+    history.store('a', dip());
+    const closed = history.close();
+    await new Promise(setImmediate);
+    child.kill('SIGKILL');
+    await closed;
+    assert.deepEqual([rowsOf(history.settings.file, 'SELECT count(*) FROM events'), history.told], [[1], []]);
+  });
+
   it('lose nothing if the writing one is killed', async () => {
     const history = start();
     history.store('a', dip());
@@ -208,14 +273,15 @@ describe('the history’s processes', () => {
     history.store('a', dip());
     await history.query({ kind: 'events' });
     history.writes.child.kill('SIGSTOP');
-    const faultsAfter = withClock((advance) =>
-      [110, 20].map((seconds) => {
+    const faultsAfter = [];
+    await withClock((advance) => {
+      for (const seconds of [110, 20]) {
         for (let n = 0; n < seconds; n++) history.tick(advance(1000));
-        return history.faults.length;
-      }),
-    );
+        faultsAfter.push(history.faults.length);
+      }
+    });
     history.writes.child.kill('SIGCONT');
-    assert.deepEqual([await faultsAfter, history.state], [[0, 1], 'not-storing']);
+    assert.deepEqual([faultsAfter, history.state], [[0, 1], 'not-storing']);
   });
 
   it('answer with what another node on the file has not yet written', async () => {

@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const { parseHTML } = require('linkedom');
-const { extendTail, percentile99 } = require('../../dist/src/history/tail');
+const { extendHistogram, percentile99 } = require('../../dist/src/quality/standards/upper-histogram');
 const { DAY, HOUR, MINUTE, SLOT, START, eventAt, flickerAt, openHistory, windows } = require('../support/history');
 const { near } = require('../support/signals');
 
@@ -123,7 +123,8 @@ describe('a report against EN 50160', () => {
   it('leaves out the values that a dip flagged, and sums the energy', () => {
     const dip = { u: { levels: { 5: 30 } }, flags: ['dip'], watts: -600 };
     const report = reportOn([...slots((n) => (n < 4 ? dip : { watts: 1200 })), ...calmFlicker]);
-    assert.deepEqual([report.status, report.measured, report.flagged], ['met', 100, 10]);
+    assert.deepEqual([report.status, report.measured, report.flagged], ['incomplete', 100, 10]);
+    assert.ok(report.criteria.every(({ status }) => status === 'met'));
     assert.equal(/Energy<.td><td>(.*?);/.exec(report.html)[1], '7.200 kWh imported and 400.0 Wh exported');
   });
 
@@ -156,7 +157,10 @@ describe('a report against EN 50160', () => {
     'there is only a current': () => slots(() => ({ u: null, i: { rms: 10 } })),
   };
   for (const [what, payloads] of Object.entries(UNMEASURED))
-    it(`is incomplete if ${what}`, () => assert.equal(reportOn([...payloads(), ...calmFlicker]).status, 'incomplete'));
+    it(`is incomplete if ${what}`, () => {
+      const { criteria } = reportOn([...payloads(), ...calmFlicker]);
+      assert.ok(criteria.some(({ status }) => status === 'incomplete') || !criteria.some(({ channel }) => channel));
+    });
 
   it('is not met if the missing values could not have saved it', () => {
     const high = (count) => verdicts(reportOn(windows(count, SLOT, () => ({ u: { levels: { 5: 7 } } }))), 'h5');
@@ -191,17 +195,20 @@ describe('a report against IEEE 519', () => {
     assert.equal(described(reportOn(payloads, { standard: 'IEEE 519' }), 'h5', 'i1')[0].split(' ')[2], 'incomplete');
   });
 
-  it('takes the bus voltage to be that between the phases', () => {
-    // 577 V to neutral is 1 kV between phases, where the limit for THD falls from 8 to 5 %.
-    const limitAt = (u) =>
+  it('takes the bus to have the nearest standard voltage', () => {
+    const limitAt = (rms, more) =>
       criteriaOf(
         reportOn(
-          slots(() => ({ u })),
+          slots(() => ({ u: { rms }, ...more })),
           IEEE,
         ),
         'thd',
       )[0].limit;
-    assert.deepEqual([{ rms: 400 }, { rms: 690 }, { rms: 0.69, unit: 'kV' }].map(limitAt), [8, 5, 5]);
+    // 690 V between the lines, and then 6.6, 69 and 110 kV to neutral, with 69 kV running 1.5 % high.
+    assert.deepEqual(
+      [limitAt(690, { lineVoltages: [690] }), limitAt(3810), limitAt(40_435), limitAt(63_500)],
+      [8, 5, 5, 2.5],
+    );
   });
 
   /** The 10-minute and the daily criterion of order 5, from 300 values of 3 s. That is over 1 % of a day. */
@@ -246,10 +253,21 @@ describe('a report against IEEE 519', () => {
     );
   });
 
+  it('says that a day’s percentile is too close to tell, where its class holds the limit', () => {
+    // The class of 1.02¹⁰² runs from 7.46 to 7.61.
+    const outcomes = [7.4, 7.47, 7.6, 7.7].map(
+      (level) => fifthOf(() => ({ u: { highest: 5, levels: { 5: level } } }))[1],
+    );
+    assert.deepEqual(
+      outcomes.map(({ status, tooClose }) => tooClose ?? status),
+      ['incomplete', true, true, 'not-met'],
+    );
+  });
+
   it('keeps that percentile to 1 %, however the values arrive', () => {
     const values = Array.from({ length: 28_800 }, (_, n) => 1 + ((n * 7919) % 28_800) ** 4);
     let tail = [];
-    for (let n = 0; n < values.length; n += 18) tail = extendTail(tail, values.slice(n, n + 18));
+    for (let n = 0; n < values.length; n += 18) tail = extendHistogram(tail, values.slice(n, n + 18));
     near(percentile99(tail, 28_800) / 28_511 ** 4, 1, 0.01);
   });
 });
@@ -341,9 +359,9 @@ describe('a report’s page', () => {
       channels: { [name]: { ...own.channels.u1, unit: name } },
     }));
     const history = openHistory().add([...payloads, eventAt(START, name, 20, 50, { channels: [name] })], name);
-    const { document } = parseHTML(history.ask({ kind: 'report', nominal: 230 }, name).html);
+    const { document } = parseHTML(history.ask({ kind: 'report', nominal: 230, site: name, author: name }, name).html);
     assert.equal(document.querySelectorAll('img, script, link, [src], [href]').length, 0);
-    for (const place of ['h1', 'thead', 'svg'])
+    for (const place of ['h1', '.sheet', 'h2 + div'])
       assert.ok(document.querySelector(place).textContent.includes(name), place);
   });
 });

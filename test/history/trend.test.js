@@ -1,7 +1,6 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { Aggregator, Analyser } = require('../..');
-const { flatRange } = require('../../dist/src/history/span');
 const { packSpectrum, unpackSpectrum } = require('../../dist/src/history/store/packing');
 const { withClock } = require('../support/clock');
 const { DAY, MINUTE, SLOT, START, eventAt, flickerAt, openHistory, windowAt, windows } = require('../support/history');
@@ -219,7 +218,7 @@ describe('the history’s trends', () => {
   });
 
   it('stores a level as the nearest IEEE 754 half float', () => {
-    const pack = (value) => packSpectrum(flatRange(Float64Array.of(value)));
+    const pack = (value) => packSpectrum({ minimum: [value], mean: [value], maximum: [value] });
     assert.deepEqual(
       [0, 2 ** -24, 2 ** -14, 1 / 3, 1, 65_504, 1e9, NaN].map((value) => pack(value).readUInt16LE(2)),
       [0, 1, 0x400, 0x3555, 0x3c00, 0x7bff, 0x7bff, 0x7e00],

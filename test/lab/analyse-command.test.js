@@ -30,8 +30,8 @@ describe('msogi-analyse', () => {
       assert.equal(run.code, 0);
       for (const line of [
         /Frequency +50\.000 Hz/,
-        /voltage +230\.3 V +5\.00 % +7: 4\.00 %, 5: 3\.00 %/,
-        /1\.992 kW +1\.150 kvar +2\.303 kVA +0\.865 +0\.866/,
+        /voltage L1 +230\.3 V +5\.00 % +7: 4\.00 %, 5: 3\.00 %/,
+        /1\.992 kW +1\.150 kvar +0\.115 kVA +2\.303 kVA +0\.865 +0\.866/,
         /Order 7 .* 4\.00 % +5\.00 % +within/,
         /Dip +0\.5[01]\d s +1[01]\d ms +50\.0 %/,
         /=1\+1&amp; 2J +current/,

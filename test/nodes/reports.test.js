@@ -7,6 +7,13 @@ describe('the errors and warnings that the view shows', () => {
   const texts = () => currentReports().flatMap((report) => (report.node === node.name ? report.text : []));
   afterEach(() => dropReports(node));
 
+  it('keep only the newest warning about each subject', () => {
+    addReport(node, 'warning', '1 too old', 'old');
+    addReport(node, 'warning', '1 repeated', 'repeat');
+    addReport(node, 'warning', '2 too old', 'old');
+    assert.deepEqual(texts(), ['2 too old', '1 repeated']);
+  });
+
   it('lose a stream’s error after ten quiet minutes, but not a warning or the node’s own error', () =>
     withClock((advance) => {
       addReport(node, 'error', 'own');

@@ -54,11 +54,12 @@ describe('a recording’s report', () => {
   });
 
   it('fails a frequency that is over 1 % off for a part of the time, though its mean is not', async () => {
-    // 51 Hz for 1 s, and then 50 Hz for 3 s. The mean so far is over 50.5 Hz until 2 s, and ends at 50.25 Hz.
-    const { limits } = await report(voltageCsv((t) => sine(230, 50 * t + Math.min(t, 1)), 1000, 4));
+    // 50.8 Hz for 10 s, and then 50 Hz for 10 s.
+    const { limits, page } = await report(voltageCsv((t) => sine(230, 50 * t + 0.8 * Math.min(t, 10)), 1000, 20));
+    assert.match(page, /Exceeded<.b> Frequency is 1.60 % off nominal, against a limit of ±1 %/i);
     const { value, share, status } = limits.checks.find(({ quantity }) => quantity === 'frequency');
-    near(value, 0.5, 0.1);
-    near(share, 50, 10);
+    near(value, 0.8, 0.01);
+    assert.equal(share, 50);
     assert.equal(status, 'exceeded');
   });
 

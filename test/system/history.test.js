@@ -221,7 +221,7 @@ describe('the history in Node-RED', () => {
     const name = await until(() => readdirSync(folder)[0]);
     const html = await until(() => /.*<\/html>/s.exec(readFileSync(join(folder, name), 'utf8'))?.[0]);
     assert.match(name, /^week-to-\d{4}-\d\d-\d\d\.html$/);
-    assert.ok(html.includes('EN 50160:2010 report: emulator') && html.includes('Kept: u3'));
+    assert.ok(html.includes('EN 50160:2010 report: emulator') && html.includes('Within, L3'));
     assert.deepEqual(red.logs, []);
   });
 });

@@ -127,7 +127,7 @@ describe('the instrument', () => {
     await sees('Phase L2 lost');
     await shows(/^Voltage RMS/, '230.3 V|▲ 0 V|230.3 V');
     await shows('Crest factor', '1.41|–|1.41');
-    assert.deepEqual([(await cellsOf('Power factor'))[1], (await cellsOf('cos φ'))[1]], ['–', '–']);
+    assert.deepEqual([(await cellsOf('Power factor'))[1], (await cellsOf('Displacement factor'))[1]], ['–', '–']);
     await sees('The wiring is not checked while a phase is lost');
   });
 
@@ -207,10 +207,7 @@ describe('the instrument', () => {
 
   it('Report: calls twelve seconds of a week incomplete, and prints and saves it', async () => {
     await open('report', 'past');
-    await page
-      .frameLocator('iframe')
-      .getByRole('row', { name: /^Verdict incomplete/ })
-      .waitFor();
+    await page.frameLocator('iframe').getByText('Incomplete', { exact: true }).waitFor();
     await page.evaluate(() => (document.querySelector('iframe').contentWindow.print = () => (window.printed = true)));
     await page.getByRole('button', { name: 'Print' }).click();
     assert.equal(await page.evaluate(() => window.printed), true);

@@ -30,6 +30,12 @@ describe('the view’s questions to the history', () => {
     );
   });
 
+  it('gives the reason, not an empty list, if no history can be read', async () => {
+    served = await serveView([{ ask: () => Promise.reject(new Error('unreadable')) }]);
+    const response = await ask({ kind: 'streams' });
+    assert.deepEqual([response.ok, await response.json()], [false, { error: 'unreadable' }]);
+  });
+
   it('bounds rows, periods and open questions', async () => {
     const waiting = [];
     served = await serveView([historyOf('a', () => new Promise((resolve) => waiting.push(resolve)))]);

@@ -1,29 +1,27 @@
 /** Works out the rows that new entries add to a stream or replace in it. It only reads. */
 import { groupBy } from '../../core/groups';
 import { sum } from '../../dsp/numbers';
-import { FREQUENCY_MEAN_MS } from '../../quality/limits/supply-checks';
+import type { Aggregate } from '../../quality/quantities/aggregate';
+import { joinAggregates } from '../../quality/quantities/join';
+import { type FrequencyValue, withFrequencies } from '../../quality/quantities/short-values';
 import { SLOT_MS } from '../../time/slot-clock';
-import { DAY_MS, MINUTE_MS } from '../../time/timestamps';
+import { DAY_MS, MINUTE_MS, startOfStep } from '../../time/timestamps';
 import type { Entry, WindowEntry } from '../entry';
-import type { FrequencyValue } from '../short-values';
-import type { Span } from '../span';
-import { joinSpans } from '../span-totals';
 import { type Slot, type Slots, WITHOUT_CHANNELS, type Wanted } from './slots';
 import type { Changes, StoredStream } from './stream';
 
-const startOf = (timeMs: number, stepMs: number): number => stepMs * Math.floor(timeMs / stepMs);
-const middleOf = ({ span }: WindowEntry): number => (span.startMs + span.untilMs) / 2;
-const fitsMinute = ({ span }: WindowEntry): boolean => span.measuredMs <= 1.01 * MINUTE_MS;
+const middleOf = ({ aggregate }: WindowEntry): number => (aggregate.startMs + aggregate.untilMs) / 2;
+const fitsMinute = ({ aggregate }: WindowEntry): boolean => aggregate.measuredMs <= 1.01 * MINUTE_MS;
 
 /** The items by the start of the step that they lie in. */
 export const byStep = <Item>(
   items: readonly Item[],
   stepMs: number,
   timeOf: (item: Item) => number,
-): Map<number, Item[]> => groupBy(items, (item) => startOf(timeOf(item), stepMs));
+): Map<number, Item[]> => groupBy(items, (item) => startOfStep(timeOf(item), stepMs));
 
 /** Whether a slot's minutes hold all of it. They do not if it had long windows, or if the minutes have expired. */
-export const isCoveredBy = (slot: Span, minutes: readonly Span[]): boolean =>
+export const isCoveredBy = (slot: Aggregate, minutes: readonly Aggregate[]): boolean =>
   sum(minutes.map(({ measuredMs }) => measuredMs)) >= slot.measuredMs - 1;
 
 /** The stored row that `windows` extend. One that was dated ahead gives way to them, once its time has come. */
@@ -46,24 +44,16 @@ function newWindows(stream: StoredStream, startMs: number, windows: WindowEntry[
   const minutes = [...stream.minutes.between(startMs, startMs + SLOT_MS, WITHOUT_CHANNELS)];
   const hasMinutes = slot !== undefined && isCoveredBy(slot, minutes);
   const fresh: WindowEntry[] = [];
-  for (const window of windows.sort((a, b) => a.span.untilMs - b.span.untilMs)) {
+  for (const window of windows.sort((a, b) => a.aggregate.untilMs - b.aggregate.untilMs)) {
     const middleMs = middleOf(window);
-    const minute = minutes.find((row) => row.startMs === startOf(middleMs, MINUTE_MS));
+    const minute = minutes.find((row) => row.startMs === startOfStep(middleMs, MINUTE_MS));
     const storedUntilMs = Math.min(
       slot?.untilMs ?? -Infinity,
       hasMinutes && fitsMinute(window) ? (minute?.untilMs ?? -Infinity) : Infinity,
     );
-    if (middleMs >= Math.max(storedUntilMs, fresh.at(-1)?.span.untilMs ?? -Infinity)) fresh.push(window);
+    if (middleMs >= Math.max(storedUntilMs, fresh.at(-1)?.aggregate.untilMs ?? -Infinity)) fresh.push(window);
   }
   return fresh;
-}
-
-function withFrequencies(row: Slot | undefined, values: readonly FrequencyValue[]): Slot['frequencies'] {
-  if (!values.length) return row?.frequencies;
-  const frequencies = [...(row?.frequencies ?? new Array<number>(SLOT_MS / FREQUENCY_MEAN_MS).fill(NaN))];
-  for (const { timeMs, hertz } of values)
-    frequencies[(timeMs - startOf(timeMs, SLOT_MS)) / FREQUENCY_MEAN_MS] ||= hertz;
-  return frequencies;
 }
 
 function extendedRows(
@@ -78,10 +68,10 @@ function extendedRows(
   return [...new Set([...windowsByRow.keys(), ...frequenciesByRow.keys()])].flatMap((startMs) => {
     const added = windowsByRow.get(startMs) ?? [];
     const row = standingRow(table, startMs, added, nowMs);
-    const spans = [...(row ? [row] : []), ...added.map(({ span }) => span)];
-    if (!spans.length) return [];
-    const frequencies = withFrequencies(row, frequenciesByRow.get(startMs) ?? []);
-    return { ...joinSpans(startMs, spans), stepMs, writtenMs: nowMs, frequencies };
+    const aggregates = [...(row ? [row] : []), ...added.map(({ aggregate }) => aggregate)];
+    if (!aggregates.length) return [];
+    const frequencies = withFrequencies(row?.frequencies, frequenciesByRow.get(startMs) ?? []);
+    return { ...joinAggregates(startMs, aggregates), stepMs, writtenMs: nowMs, frequencies };
   });
 }
 

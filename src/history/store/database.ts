@@ -5,7 +5,8 @@ import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type Sqlite from 'libsql';
 import { messageOf } from '../../core/text';
-import { APPLICATION_ID, SCHEMA, SCHEMA_VERSION } from './schema';
+import { daysToAmperes } from './migration';
+import { APPLICATION_ID, CHANGES_IN_2, SCHEMA_1, SCHEMA_VERSION } from './schema';
 import { StorageError, explaining, fileNamed, storageError } from './storage-error';
 
 export type Value = string | number | Uint8Array | null;
@@ -56,11 +57,14 @@ export class Database {
 
   /** SQLite itself refuses any write on this connection. */
   static forReading(path: string): Database {
-    return new Database(path, `${pathToFileURL(path).href}?mode=ro`, (database) => database.checkIdentity());
+    return new Database(path, `${pathToFileURL(path).href}?mode=ro`, (database) => {
+      if (database.checkIdentity() < SCHEMA_VERSION)
+        throw new StorageError(`${fileNamed(path)} is not yet upgraded for this release. Ask again.`, false);
+    });
   }
 
   static inMemory(): Database {
-    return new Database('in memory', ':memory:', (database) => database.exec(SCHEMA));
+    return new Database('in memory', ':memory:', (database) => database.exec(SCHEMA_1 + CHANGES_IN_2));
   }
 
   /** The bytes that hold data. */
@@ -126,15 +130,17 @@ export class Database {
     return statement;
   }
 
-  private checkIdentity(): void {
+  /** Gives the file's version. */
+  private checkIdentity(): number {
     const version = this.number('PRAGMA user_version');
     if (this.number('PRAGMA application_id') !== APPLICATION_ID)
       throw new StorageError(`${fileNamed(this.path)} belongs to another program. Set another file.`, true);
-    if (version !== SCHEMA_VERSION)
+    if (version > SCHEMA_VERSION)
       throw new StorageError(
-        `${fileNamed(this.path)} has version ${version}, and this release knows only version ${SCHEMA_VERSION}. Install a newer release.`,
+        `${fileNamed(this.path)} has version ${version}, and this release knows only up to ${SCHEMA_VERSION}. Install a newer release.`,
         true,
       );
+    return version;
   }
 
   private prepareForWriting(): void {
@@ -144,7 +150,7 @@ export class Database {
       );
     if (isEmpty()) {
       this.exec('PRAGMA page_size = 8192; PRAGMA auto_vacuum = INCREMENTAL');
-      this.transaction('BEGIN IMMEDIATE', 'COMMIT', () => isEmpty() && this.exec(SCHEMA));
+      this.transaction('BEGIN IMMEDIATE', 'COMMIT', () => isEmpty() && this.exec(SCHEMA_1));
     }
     this.checkIdentity();
     if (
@@ -153,5 +159,13 @@ export class Database {
     )
       throw storageError(this.path, 'damaged');
     this.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 8000000');
+    if (this.checkIdentity() < SCHEMA_VERSION) this.transaction('BEGIN IMMEDIATE', 'COMMIT', () => this.upgrade());
+  }
+
+  private upgrade(): void {
+    // Another node on this file may have come first.
+    if (this.checkIdentity() !== 1) return;
+    daysToAmperes(this);
+    this.exec(CHANGES_IN_2);
   }
 }

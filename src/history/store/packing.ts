@@ -1,7 +1,9 @@
 /** Numbers as they lie in the file: JSON for what people query, and little-endian floats for the bulk. */
+import { scaleOf } from '../../circuit/units';
 import { viewOf } from '../../core/sample-types';
 import { significant } from '../../dsp/numbers';
-import type { Range } from '../span';
+import { type Measured, type OrderRanges, type Ranges, shownScaleOf } from '../../quality/quantities/aggregate';
+import { findQuantity } from '../../quality/quantities/table';
 
 export type Blob = ArrayBuffer | Uint8Array;
 
@@ -21,7 +23,7 @@ const fromHalf = (bits: number): number =>
   bits > HALF.largest ? NaN : bits < 1024 ? bits * 2 ** -24 : (1024 + (bits & 1023)) * 2 ** ((bits >> 10) - 25);
 
 /** For each entry its minimum, mean and maximum, as half floats. */
-export function packSpectrum({ minimum, mean, maximum }: Range): Buffer {
+export function packSpectrum({ minimum, mean, maximum }: OrderRanges): Buffer {
   const bytes = Buffer.alloc(6 * mean.length);
   [minimum, mean, maximum].forEach((values, part) =>
     values.forEach((value, i) => bytes.writeUInt16LE(toHalf(Math.abs(value)), 6 * i + 2 * part)),
@@ -29,36 +31,16 @@ export function packSpectrum({ minimum, mean, maximum }: Range): Buffer {
   return bytes;
 }
 
-const SLAB_NUMBERS = 8192;
-let slab = { buffer: new ArrayBuffer(0), usedBytes: 0 };
-
-/** A report reads thousands of short vectors, and to allocate each would take longer than to read it. */
-function newVector(length: number): Float64Array {
-  if (slab.usedBytes + 8 * length > slab.buffer.byteLength)
-    slab = { buffer: new ArrayBuffer(8 * Math.max(SLAB_NUMBERS, length)), usedBytes: 0 };
-  slab.usedBytes += 8 * length;
-  return new Float64Array(slab.buffer, slab.usedBytes - 8 * length, length);
-}
-
-const newRange = (length: number): Range => ({
-  minimum: newVector(length),
-  mean: newVector(length),
-  maximum: newVector(length),
-});
-const NO_RANGE = newRange(0);
-
-export function unpackSpectrum(blob: Blob | undefined): Range {
-  if (!blob) return NO_RANGE;
+export function unpackSpectrum(blob: Blob | undefined): OrderRanges {
   const table = (halfValues ??= new Float64Array(2 ** 16).map((_, bits) => fromHalf(bits)));
-  const bytes = bytesOf(blob);
-  const range = newRange(Math.floor(bytes.length / 6));
-  const { minimum, mean, maximum } = range;
-  for (let i = 0, at = 0; i < mean.length; i++, at += 6) {
-    minimum[i] = table[bytes[at] | (bytes[at + 1] << 8)];
-    mean[i] = table[bytes[at + 2] | (bytes[at + 3] << 8)];
-    maximum[i] = table[bytes[at + 4] | (bytes[at + 5] << 8)];
+  const bytes = blob ? bytesOf(blob) : [];
+  const [minimum, mean, maximum]: number[][] = [[], [], []];
+  for (let at = 0; at + 6 <= bytes.length; at += 6) {
+    minimum.push(table[bytes[at] | (bytes[at + 1] << 8)]);
+    mean.push(table[bytes[at + 2] | (bytes[at + 3] << 8)]);
+    maximum.push(table[bytes[at + 4] | (bytes[at + 5] << 8)]);
   }
-  return range;
+  return { minimum, mean, maximum };
 }
 
 export function packFloats(values: ArrayLike<number>): Buffer {
@@ -74,28 +56,18 @@ export function unpackFloats(blob: Blob): number[] {
   return values;
 }
 
-type Named = readonly { readonly name: string; readonly digits: number }[];
+/** As in {"rms":[229.1,230.2,231]}, in the meter's own unit. */
+export function packQuantities({ values, unit }: Measured): string {
+  const entries = Object.entries(values).map(([name, range]) => [
+    name,
+    range?.map((value) => significant(value / shownScaleOf(name, unit), findQuantity(name)?.storedDigits ?? 7)),
+  ]);
+  return JSON.stringify(Object.fromEntries(entries));
+}
 
-/** As in {"rms":[229.1,230.2,231]}. What was not measured is left out. */
-export const packQuantities = (quantities: Named, { minimum, mean, maximum }: Range): string =>
-  JSON.stringify(
-    Object.fromEntries(
-      quantities.flatMap(({ name, digits }, i) =>
-        Number.isFinite(mean[i])
-          ? [[name, [minimum, mean, maximum].map((values) => significant(values[i], digits))]]
-          : [],
-      ),
-    ),
-  );
-
-export function unpackQuantities(quantities: Named, text: string): Range {
-  const stored = JSON.parse(text) as Record<string, number[] | undefined>;
-  const range = newRange(quantities.length);
-  for (let i = 0; i < quantities.length; i++) {
-    const own = stored[quantities[i].name];
-    range.minimum[i] = own?.[0] ?? NaN;
-    range.mean[i] = own?.[1] ?? NaN;
-    range.maximum[i] = own?.[2] ?? NaN;
-  }
-  return range;
+export function unpackQuantities(text: string, unit: string): Ranges {
+  const ranges = JSON.parse(text) as Record<string, [number, number, number]>;
+  if (scaleOf(unit) !== 1)
+    for (const name in ranges) for (const k of [0, 1, 2]) ranges[name][k] *= shownScaleOf(name, unit);
+  return ranges;
 }

@@ -61,9 +61,9 @@ function dropSome(database: Database): void {
     database.number(`SELECT count(*) FROM ${table} WHERE stream = ?`, stream);
   const [largest] = streamIds(database)
     .flatMap((stream) => DATED_TABLES.map((table) => ({ stream, table, rows: count(table, stream) })))
-    .map((own) => ({
-      ...own,
-      size: WIDE_TABLES.includes(own.table) ? own.rows : own.rows / ROWS_PER_SLOT,
+    .map((part) => ({
+      ...part,
+      size: WIDE_TABLES.includes(part.table) ? part.rows : part.rows / ROWS_PER_SLOT,
     }))
     .sort((a, b) => b.size - a.size);
   if (!largest) return;

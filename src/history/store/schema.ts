@@ -2,7 +2,7 @@
 import { SLOT_MS } from '../../time/slot-clock';
 import { MINUTE_MS } from '../../time/timestamps';
 
-export const SCHEMA_VERSION = 1;
+export const SCHEMA_VERSION = 2;
 /** "mSOG" in ASCII. */
 export const APPLICATION_ID = 0x6d534f47;
 
@@ -39,7 +39,7 @@ CREATE TABLE ${channels} (
 );
 CREATE INDEX ${channels}_by_slot ON ${channels} (slot);`;
 
-export const SCHEMA = `
+export const SCHEMA_1 = `
 CREATE TABLE streams (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE);
 ${tablesOf(STEPS.slots)}
 ${tablesOf(STEPS.minutes)}
@@ -87,5 +87,17 @@ CREATE TABLE alarms (
   UNIQUE (stream, start_ms, alarm)
 );
 PRAGMA application_id = ${APPLICATION_ID};
-PRAGMA user_version = ${SCHEMA_VERSION};
+PRAGMA user_version = 1;
+`;
+
+/** A new file is one of version 1 with these changes, so that it never differs from an upgraded one. */
+export const CHANGES_IN_2 = `
+${Object.values(STEPS)
+  .map(
+    ({ table, channels }) => `
+ALTER TABLE ${table} ADD COLUMN installation TEXT;
+ALTER TABLE ${channels} ADD COLUMN conductor TEXT NOT NULL DEFAULT '';`,
+  )
+  .join('')}
+PRAGMA user_version = 2;
 `;

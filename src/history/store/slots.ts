@@ -1,7 +1,9 @@
 /** Reads and writes the slots of one stream. */
+import type { Installation } from '../../core/messages';
 import { significant } from '../../dsp/numbers';
-import { CHANNEL_QUANTITIES, STREAM_QUANTITIES } from '../quantities';
-import type { ChannelSpan, Span } from '../span';
+import { ENERGY_REGISTERS, energyOf } from '../../quality/metrics/energy';
+import type { ChannelAggregate } from '../../quality/quantities/aggregate';
+import type { TenMinuteValue } from '../../quality/standards/period';
 import type { Database } from './database';
 import {
   type Blob,
@@ -17,12 +19,10 @@ import type { Step } from './schema';
 /** Slots are read this many at a time, so that a year of them is never in memory at once. */
 const PAGE_SLOTS = 500;
 
-export interface Slot extends Span {
+export interface Slot extends TenMinuteValue {
   readonly stepMs: number;
   /** The host's time at the latest write. */
   readonly writtenMs: number;
-  /** The 10 s values in their places, with NaN for a missing one. */
-  readonly frequencies?: readonly number[];
 }
 
 interface SlotRow {
@@ -36,9 +36,11 @@ interface SlotRow {
   quantities: string;
   energy: string | null;
   frequencies: Blob | null;
+  installation: string | null;
+  unit: string | null;
 }
 
-interface ChannelRow extends Pick<ChannelSpan, 'name' | 'unit' | 'role'> {
+interface ChannelRow extends Pick<ChannelAggregate, 'name' | 'unit' | 'role' | 'conductor'> {
   slot: number;
   quantities: string;
   harmonics?: Blob;
@@ -56,11 +58,20 @@ export const WITHOUT_CHANNELS: Wanted = { channel: null, spectra: [] };
 const EVERYTHING: Wanted = { spectra: ['harmonics', 'interharmonics'] };
 const IN_RANGE = 'stream = ? AND start_ms >= ? AND start_ms < ?';
 
-const channelOf = ({ name, unit, role, quantities, harmonics, interharmonics }: ChannelRow): ChannelSpan => ({
+const channelOf = ({
   name,
   unit,
   role,
-  values: unpackQuantities(CHANNEL_QUANTITIES, quantities),
+  conductor,
+  quantities,
+  harmonics,
+  interharmonics,
+}: ChannelRow): ChannelAggregate => ({
+  name,
+  unit,
+  role,
+  conductor,
+  values: unpackQuantities(quantities, unit),
   harmonics: unpackSpectrum(harmonics),
   interharmonics: unpackSpectrum(interharmonics),
 });
@@ -84,13 +95,14 @@ export class Slots {
   /** The slots that start from `fromMs` up to but not including `toMs`, oldest first. */
   *between(fromMs: number, toMs: number, { channel, spectra }: Wanted = EVERYTHING): Generator<Slot> {
     const { database, stream, step } = this;
-    const slotSql = `SELECT * FROM ${step.table} WHERE ${IN_RANGE} ORDER BY start_ms LIMIT ${PAGE_SLOTS}`;
-    const channelSql = `SELECT slot, name, unit, role, ${['own.quantities', ...spectra].join()}
-      FROM ${step.table} JOIN ${step.channels} AS own ON slot = id
-      WHERE ${IN_RANGE} AND name = coalesce(?, name) ORDER BY start_ms, own.rowid`;
+    const slotSql = `SELECT *, (SELECT unit FROM ${step.channels} WHERE slot = id AND role = 'voltage' ORDER BY rowid) AS unit
+      FROM ${step.table} WHERE ${IN_RANGE} ORDER BY start_ms LIMIT ${PAGE_SLOTS}`;
+    const channelSql = `SELECT slot, name, unit, role, conductor, ${['channel.quantities', ...spectra].join()}
+      FROM ${step.table} JOIN ${step.channels} AS channel ON slot = id
+      WHERE ${IN_RANGE} AND name = coalesce(?, name) ORDER BY start_ms, channel.rowid`;
     for (let rows; (rows = database.all<SlotRow>(slotSql, stream, fromMs, toMs)).length;) {
       const endMs = rows[rows.length - 1].start_ms + 1;
-      const channels = new Map(rows.map(({ id }): [number, ChannelSpan[]] => [id, []]));
+      const channels = new Map(rows.map(({ id }): [number, ChannelAggregate[]] => [id, []]));
       for (const row of channel === null
         ? []
         : database.all<ChannelRow>(channelSql, stream, fromMs, endMs, channel ?? null))
@@ -100,36 +112,48 @@ export class Slots {
     }
   }
 
-  put({
-    startMs,
-    untilMs,
-    writtenMs,
-    measuredMs,
-    flaggedMs,
-    flags,
-    values,
-    energy,
-    frequencies,
-    channels,
-  }: Slot): void {
+  put(slot: Slot): void {
     const { database, stream, step } = this;
+    const {
+      startMs,
+      untilMs,
+      writtenMs,
+      measuredMs,
+      flaggedMs,
+      flags,
+      values,
+      energy,
+      frequencies,
+      installation,
+      channels,
+    } = slot;
     database.run(`DELETE FROM ${step.table} WHERE ${IN_RANGE}`, stream, startMs, startMs + 1);
     database.run(
-      `INSERT INTO ${step.table} VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
-      ...[stream, startMs, untilMs, writtenMs, measuredMs, flaggedMs],
-      flags.join(),
-      packQuantities(STREAM_QUANTITIES, values),
-      energy ? JSON.stringify(energy.map((amount) => significant(amount, 7))) : null,
+      `INSERT INTO ${step.table} VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+      ...[stream, startMs, untilMs, writtenMs, measuredMs, flaggedMs, flags.join()],
+      packQuantities({ values, unit: channels.find(({ role }) => role === 'voltage')?.unit ?? '' }),
+      energy ? JSON.stringify(ENERGY_REGISTERS.map((name) => significant(energy[name], 7))) : null,
       frequencies ? packFloats(frequencies) : null,
+      installation ? JSON.stringify(installation) : null,
     );
     const id = database.number('SELECT last_insert_rowid()');
-    for (const { name, unit, role, values: own, harmonics, interharmonics } of channels) {
-      const packed = [packQuantities(CHANNEL_QUANTITIES, own), packSpectrum(harmonics), packSpectrum(interharmonics)];
-      database.run(`INSERT INTO ${step.channels} VALUES (?, ?, ?, ?, ?, ?, ?)`, id, name, unit, role, ...packed);
+    for (const channel of channels) {
+      const { name, unit, role, conductor, harmonics, interharmonics } = channel;
+      const packed = [packQuantities(channel), packSpectrum(harmonics), packSpectrum(interharmonics)];
+      database.run(
+        `INSERT INTO ${step.channels} VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
+        id,
+        name,
+        unit,
+        role,
+        ...packed,
+        conductor,
+      );
     }
   }
 
-  private slotOf(row: SlotRow, channels: ChannelSpan[]): Slot {
+  private slotOf(row: SlotRow, channels: ChannelAggregate[]): Slot {
+    const amounts = row.energy === null ? undefined : (JSON.parse(row.energy) as number[]);
     return {
       stepMs: this.step.stepMs,
       startMs: row.start_ms,
@@ -138,8 +162,10 @@ export class Slots {
       measuredMs: row.measured_ms,
       flaggedMs: row.flagged_ms,
       flags: row.flags.split(',').filter(Boolean),
-      values: unpackQuantities(STREAM_QUANTITIES, row.quantities),
-      energy: row.energy === null ? undefined : (JSON.parse(row.energy) as number[]),
+      installation: row.installation === null ? undefined : (JSON.parse(row.installation) as Installation),
+      unit: row.unit ?? '',
+      values: unpackQuantities(row.quantities, row.unit ?? ''),
+      energy: amounts && energyOf((_, i) => amounts[i]),
       frequencies: row.frequencies ? unpackFloats(row.frequencies) : undefined,
       channels,
     };

@@ -2,7 +2,7 @@
 import type { Alarm } from '../../quality/limits/alarm';
 import type { Database } from './database';
 import type { Day } from './days';
-import { type FlickerRow, type StoredEvent, withoutEndedNotices } from './news';
+import { type FlickerRow, type StoredEvent, withoutEndedNotices } from './occasional';
 import type { Slot, Wanted } from './slots';
 import { StoredStream } from './stream';
 
@@ -56,7 +56,7 @@ export class StreamSnapshot {
   }
 
   flicker(fromMs: number, toMs: number): FlickerRow[] {
-    const rows = [this.stored, this.unsaved].flatMap(({ news }) => news.flicker(fromMs, toMs));
+    const rows = [this.stored, this.unsaved].flatMap(({ occasional }) => occasional.flicker(fromMs, toMs));
     return union(
       rows,
       ({ startMs }) => startMs,
@@ -66,15 +66,15 @@ export class StreamSnapshot {
 
   /** The newest `limit`. */
   alarms(fromMs: number, toMs: number, limit: number): Alarm[] {
-    const rows = [this.stored, this.unsaved].flatMap(({ news }) => news.alarms(fromMs, toMs, limit));
+    const rows = [this.stored, this.unsaved].flatMap(({ occasional }) => occasional.alarms(fromMs, toMs, limit));
     return union(rows, ({ time }) => time, JSON.stringify).slice(-limit);
   }
 
   /** The newest `limit`. The newest of those get their waveforms, up to `maxSamples` in all. */
   events(fromMs: number, toMs: number, limit: number, maxSamples: number): StoredEvent[] {
-    const unsaved = this.unsaved.news.events(fromMs, toMs, limit);
+    const unsaved = this.unsaved.occasional.events(fromMs, toMs, limit);
     // An unsaved event can take the place of two stored notices.
-    const stored = this.stored.news.events(fromMs, toMs, limit + unsaved.length);
+    const stored = this.stored.occasional.events(fromMs, toMs, limit + unsaved.length);
     const rows = union(
       withoutEndedNotices([...stored, ...unsaved]),
       ({ event }) => event.time,

@@ -16,7 +16,7 @@ const FAULTS = {
     codes: [11, 26],
     text: 'is damaged, or is no database. Set another file, or move it away and restart the flow.',
   },
-  gone: { codes: [], text: 'was deleted or moved while it was in use. Restart the flow.' },
+  gone: { codes: [], text: 'was deleted, moved or replaced while it was in use. Restart the flow.' },
   locked: { codes: [5, 6, 15], text: 'is locked by another program.' },
   full: { codes: [13, 'ENOSPC'], text: 'cannot grow, because the disk is full.' },
   io: { codes: [10], text: 'cannot be read or written. The disk may be full or faulty.' },
@@ -36,7 +36,9 @@ export function explaining<Result>(path: string, call: () => Result, otherwise?:
   } catch (error) {
     const { rawCode, code } = error as { rawCode?: number; code?: string };
     const primary = rawCode === undefined ? code : rawCode & 0xff;
-    const fault = (Object.keys(FAULTS) as Fault[]).find((name) => FAULTS[name].codes.some((own) => own === primary));
+    const fault = (Object.keys(FAULTS) as Fault[]).find((name) =>
+      FAULTS[name].codes.some((listed) => listed === primary),
+    );
     const known = fault ?? otherwise;
     throw known ? storageError(path, known) : error;
   }

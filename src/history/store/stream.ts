@@ -2,7 +2,7 @@
 import type { Entry, WindowEntry } from '../entry';
 import type { Database } from './database';
 import { type Day, Days } from './days';
-import { NewsTables } from './news';
+import { OccasionalTables } from './occasional';
 import type { Blob } from './packing';
 import { STEPS } from './schema';
 import { type Slot, Slots } from './slots';
@@ -19,13 +19,13 @@ export class StoredStream {
   readonly slots: Slots;
   readonly minutes: Slots;
   readonly days: Days;
-  readonly news: NewsTables;
+  readonly occasional: OccasionalTables;
 
   private constructor(database: Database, id: number) {
     this.slots = new Slots(database, id, STEPS.slots);
     this.minutes = new Slots(database, id, STEPS.minutes);
     this.days = new Days(database, id);
-    this.news = new NewsTables(database, id);
+    this.occasional = new OccasionalTables(database, id);
   }
 
   /** They are read as bytes, since the driver cuts a text at a zero. */
@@ -50,7 +50,7 @@ export class StoredStream {
     for (const minute of minutes) this.minutes.put(minute);
     for (const day of days) this.days.put(day);
     const repeats = [];
-    for (const entry of others) if (!this.news.add(entry)) repeats.push(entry);
+    for (const entry of others) if (!this.occasional.add(entry)) repeats.push(entry);
     return repeats;
   }
 }

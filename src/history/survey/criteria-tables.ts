@@ -1,10 +1,11 @@
 /** A report's criteria as tables, with one column for each phase. */
+import type { Place } from '../../circuit/conductors';
 import { groupBy } from '../../core/groups';
-import { significant } from '../../dsp/numbers';
-import { quantityName } from '../../quality/limits/names';
-import { capitalised, fixed } from '../../report/format';
+import { type Criterion, type CriterionStatus, bySeverity, worstStatus } from '../../quality/standards/judge';
+import { criterionName } from '../../quality/standards/names';
+import { fixed, limitText, shareText, statisticText } from '../../report/format';
+import type { Bar, Tone } from '../../report/sheet';
 import type { Table } from '../../report/table';
-import { type Criterion, type CriterionStatus, statusOf } from './criterion';
 
 /** In a longer table, neighbouring orders share a row if they are alike, and below this share of their limit. */
 const MAX_PLAIN_ROWS = 35;
@@ -12,19 +13,15 @@ const QUIET_SHARE = 0.1;
 
 export const VERDICTS: Record<CriterionStatus, string> = { met: 'met', 'not-met': 'NOT MET', incomplete: 'incomplete' };
 
-function limitText({ limit, lowerLimit, unit }: Criterion): string {
-  const size =
-    lowerLimit === undefined
-      ? `${significant(limit, 4)}`
-      : lowerLimit === -limit
-        ? `±${limit}`
-        : `+${limit} / −${-lowerLimit}`;
-  return `${size} ${unit}`.trim();
-}
+const TONES = { met: 'good', 'not-met': 'bad', incomplete: 'open' } as const;
+export const toneOf = (status: CriterionStatus): Tone => TONES[status];
 
-/** Rounded down, so that a share never looks better than it is. */
-const shareText = (criterion: Criterion | undefined): string =>
-  typeof criterion?.share === 'number' ? `${Math.floor(100 * criterion.share + 1e-9) / 100} %` : '–';
+export type Phases = ReadonlyMap<string, Place>;
+
+export const phaseName = (phases: Phases, channel: string | null): string =>
+  channel === null ? 'all' : phases.get(channel)?.conductor || channel;
+const subjectOf = (phases: Phases, channel: string | null): string =>
+  phases.get(channel ?? '')?.role === 'current' ? 'Current' : 'Voltage';
 
 /** One criterion for each phase, of one order or of several. */
 type Row = Criterion[];
@@ -46,13 +43,15 @@ function withQuietOrdersJoined(rows: readonly Row[]): Row[] {
 function nameOf(row: Row): string {
   const [first, last] = [row[0].quantity, row[row.length - 1].quantity];
   if (first !== last) return `Orders ${first.slice(1)}–${last.slice(1)}`;
-  return first === 'plt' ? 'Flicker Plt' : capitalised(quantityName(first));
+  return criterionName(first);
 }
 
-function tableOf(title: string, criteria: readonly Criterion[]): Table {
+function tableOf(title: string, criteria: readonly Criterion[], phases: Phases): Table {
   const channels = [...new Set(criteria.flatMap(({ channel }) => channel ?? []))];
-  const columns = channels.length ? channels : ['all'];
-  const all = [...groupBy(criteria, (own) => [own.quantity, own.required, limitText(own)].join()).values()];
+  const columns = channels.length ? channels : [null];
+  const all = [
+    ...groupBy(criteria, (criterion) => [criterion.quantity, criterion.required, limitText(criterion)].join()).values(),
+  ];
   const rows = (all.length <= MAX_PLAIN_ROWS ? all : withQuietOrdersJoined(all)).map((row) => {
     const [first] = row;
     const values = row.flatMap(({ value }) => value ?? []);
@@ -61,24 +60,59 @@ function tableOf(title: string, criteria: readonly Criterion[]): Table {
       first.values,
       limitText(first),
       `${first.required} %`,
-      ...columns.map((name) => shareText(row.find(({ channel }) => channel === null || channel === name))),
+      ...columns.map((name) => shareText(row.find(({ channel }) => channel === null || channel === name)?.share)),
       fixed(values.length ? Math.max(...values) : null, 2, first.unit),
-      VERDICTS[statusOf(row)],
+      VERDICTS[worstStatus(row)],
     ];
   });
   return {
     title,
-    head: ['Criterion', 'Values', 'Limit', 'Needed', ...columns.map((name) => `Kept: ${name}`), 'Reached', 'Verdict'],
+    head: [
+      'Criterion',
+      'Values',
+      'Limit',
+      'Required',
+      ...columns.map((name) => `Within, ${phaseName(phases, name)}`),
+      'Percentile',
+      'Verdict',
+    ],
     rows,
     isBad: (row) => row.at(-1) === VERDICTS['not-met'],
   };
 }
 
-export function criteriaTables(criteria: readonly Criterion[], currents: readonly string[]): Table[] {
+export function criteriaTables(criteria: readonly Criterion[], phases: Phases): Table[] {
   const titleOf = ({ channel, values, required }: Criterion): string => {
-    const subject = currents.includes(channel ?? '') ? 'Current' : 'Voltage';
+    const subject = subjectOf(phases, channel);
     if (values === '3 s') return `${subject}: each day’s 99th percentile of the 3 s values`;
-    return subject === 'Current' ? `Current: ${required} % of the 10-minute values` : 'Criteria of the voltage';
+    return subject === 'Current'
+      ? `Current: ${required}th percentile of the 10-minute values`
+      : 'Criteria of the voltage';
   };
-  return Array.from(groupBy(criteria, titleOf), ([title, group]) => tableOf(title, group));
+  return Array.from(groupBy(criteria, titleOf), ([title, group]) => tableOf(title, group, phases));
+}
+
+/** For each rule, its worst phase. */
+export function barsOf(criteria: readonly Criterion[], phases: Phases): Bar[] {
+  const hasCurrents = criteria.some(({ channel }) => subjectOf(phases, channel) === 'Current');
+  const statisticOf = (criterion: Criterion): string =>
+    (hasCurrents ? `${subjectOf(phases, criterion.channel)}, ` : '') + statisticText(criterion);
+  return Array.from(
+    groupBy(criteria, (criterion) => `${criterion.quantity} ${statisticOf(criterion)}`).values(),
+    (row) => {
+      const worst = row.toSorted(bySeverity).find(({ usage }) => usage !== null) ?? row[0];
+      const { quantity, channel, value, unit, usage } = worst;
+      const status = worstStatus(row);
+      return {
+        quantity,
+        statistic: statisticOf(worst),
+        place: phaseName(phases, channel),
+        value: fixed(value, 2, unit),
+        limit: limitText(worst),
+        usage,
+        verdict: VERDICTS[status],
+        tone: toneOf(status),
+      };
+    },
+  );
 }

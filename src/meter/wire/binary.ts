@@ -1,7 +1,8 @@
 /** Raw samples with the channels interleaved. */
+import { byName } from '../../core/records';
 import { SAMPLE_TYPES, readChannel } from '../../core/sample-types';
 import { checkBlockSize } from '../../core/size-limits';
-import { byName, plural } from '../../core/text';
+import { plural } from '../../core/text';
 import { type Decoded, namesFor } from './packet';
 
 /** Decodes raw samples. Throws if there are none or too many, or the bytes do not divide among the channels. */

@@ -1,9 +1,10 @@
 /** Finds out what a meter's payload is, and hands it to the decoder for that shape. */
 import { gunzipSync } from 'node:zlib';
 import { looksBinary, unicodeEncodingOf } from '../../core/encoding';
+import { isRecord } from '../../core/records';
 import type { SAMPLE_TYPES } from '../../core/sample-types';
 import { MAX_MESSAGE_BYTES, MAX_SAMPLES } from '../../core/size-limits';
-import { describe, isRecord, messageOf, shorten } from '../../core/text';
+import { describe, messageOf, shorten } from '../../core/text';
 import { decodeBinary } from './binary';
 import { decodeNumberList } from './number-list';
 import type { Decoded } from './packet';

@@ -1,5 +1,5 @@
 /** EnergyMe: `{ voltage: [], current: [], microsDelta: [] }`, a snapshot with cumulative times and no rate. */
-import { isRecord } from '../../core/text';
+import { isRecord } from '../../core/records';
 import { measurePeriod } from '../../dsp/cycle-phasor';
 import { interpolate, sincWeights } from '../../dsp/interpolate';
 import { Resampler } from '../../dsp/resampler';

@@ -1,7 +1,8 @@
 /** JSON as people write it for their own boards: the usual names in any letter case, and numbers that may be text. */
+import { byName, isRecord } from '../../core/records';
 import { distinctNames } from '../../core/sample-types';
 import { checkBlockSize } from '../../core/size-limits';
-import { byName, describe, isRecord, listOf, quote, splitList } from '../../core/text';
+import { describe, listOf, quote, splitList } from '../../core/text';
 import { dateOf } from '../../time/stamps';
 import { fitLine, rateOf } from '../../time/timebase';
 import { parseDateTime } from '../../time/timestamps';

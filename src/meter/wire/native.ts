@@ -1,6 +1,6 @@
 /** Our own `Waveform` as JSON, with an optional `sequence`. */
 import type { Waveform } from '../../core/messages';
-import { isRecord } from '../../core/text';
+import { isRecord } from '../../core/records';
 import { epochUnitMs } from '../../time/timestamps';
 import type { JsonDecoder } from './packet';
 

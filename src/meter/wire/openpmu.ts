@@ -1,8 +1,9 @@
 /** OpenPMU's sampled values: XML with each channel as base64 of big-endian int16, 32768 counts being its range. */
 import { XMLParser } from 'fast-xml-parser';
+import { byName, isRecord } from '../../core/records';
 import { SAMPLE_TYPES, distinctNames, readChannel } from '../../core/sample-types';
 import { checkBlockSize } from '../../core/size-limits';
-import { byName, describe, isRecord, messageOf, shorten } from '../../core/text';
+import { describe, messageOf, shorten } from '../../core/text';
 import { parseDateTime } from '../../time/timestamps';
 import { type Decoded, numberOf } from './packet';
 

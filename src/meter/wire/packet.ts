@@ -1,9 +1,10 @@
 /** What one message from a meter turns out to hold, and the helpers that its decoders share. */
 import type { Waveform } from '../../core/messages';
+import { byName } from '../../core/records';
 import { numberedNames } from '../../core/sample-types';
 import { parseDecimal } from '../../core/settings';
 import { checkBlockSize } from '../../core/size-limits';
-import { byName, describe, plural, quote } from '../../core/text';
+import { describe, plural, quote } from '../../core/text';
 import type { Instants } from '../../time/block-assembler';
 import type { Stamp } from '../../time/stamps';
 

@@ -1,7 +1,8 @@
 /** voelkerb/powermeter: `{ unit: "V,mA", ts: s, values: [v, i] }`, one instant per message. */
 import { parseUnit } from '../../circuit/units';
+import { byName, isRecord } from '../../core/records';
 import { distinctNames } from '../../core/sample-types';
-import { byName, isRecord, splitList } from '../../core/text';
+import { splitList } from '../../core/text';
 import { epochUnitMs } from '../../time/timestamps';
 import { statesRate } from './home-made';
 import { type JsonDecoder, namesFor, numberOf, samplesOf } from './packet';

@@ -1,5 +1,5 @@
 /** RMS-only meters: Tasmota, Shelly, Zigbee2MQTT, emonHub, and bare numbers on a topic that names the quantity. */
-import { isRecord } from '../../core/text';
+import { isRecord } from '../../core/records';
 import { statesRate } from './home-made';
 import { type Decoded, type JsonDecoder, type PhaseReading, numberOf } from './packet';
 

@@ -1,6 +1,7 @@
 /** VILLASnode: `[{ ts: { origin: [s, ns] }, sequence, data: [ch0, ch1] }, …]`, each item one instant. */
+import { isRecord } from '../../core/records';
 import { checkBlockSize } from '../../core/size-limits';
-import { describe, isRecord } from '../../core/text';
+import { describe } from '../../core/text';
 import type { Instant } from '../../time/block-assembler';
 import { type JsonDecoder, namesFor, samplesOf } from './packet';
 

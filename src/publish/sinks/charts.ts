@@ -1,6 +1,6 @@
 /** Payloads for Dashboard's ui-chart, ui-table and ui-template, from metrics. */
 import { orderName } from '../../core/orders';
-import { isRecord } from '../../core/text';
+import { isRecord } from '../../core/records';
 import { significant } from '../../dsp/numbers';
 import type { LimitCheck } from '../../quality/limits/checks';
 import type { ChannelMetrics } from '../../quality/metrics/metrics';
@@ -14,7 +14,7 @@ import {
   metricsSink,
   rounded,
 } from './sink';
-import { streamValues, limitValues } from './values';
+import { limitValues, streamValues } from './values';
 
 const checksOf = ({ limits }: Result, channel: string): Map<string, LimitCheck> =>
   new Map((limits?.checks ?? []).filter((check) => check.channel === channel).map((check) => [check.quantity, check]));

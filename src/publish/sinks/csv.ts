@@ -1,12 +1,34 @@
 /** Flat rows for a spreadsheet. Every row has the same columns, whatever its channel has. */
 import { type Cell, asSpreadsheetText } from '../../core/spreadsheet';
 import { ENERGY_REGISTERS } from '../../quality/metrics/energy';
-import type { News } from '../../quality/news';
-import { type Result, type Sink, type SinkSettings, metricsSink, nameOf, rounded } from './sink';
-import { type Values, channelValues, energyValues, eventValues, flickerValues, powerValues } from './values';
+import type { OccasionalResult } from '../../quality/occasional';
+import {
+  CHANNEL_QUANTITIES,
+  POWER_QUANTITIES,
+  STREAM_QUANTITIES,
+  isPublished,
+  quantityNames,
+} from '../../quality/quantities/table';
+import { type Result, type Sink, type SinkSettings, metricsSink, nameOf } from './sink';
+import { type Values, channelValues, eventValues, flickerValues, powerValues, streamValues } from './values';
 
-const CHANNEL_COLUMNS = ['rms', 'fundamental', 'thd', 'thds'];
-const POWER_COLUMNS = ['active', 'reactive', 'apparent', 'powerFactor', ...ENERGY_REGISTERS];
+/** These keep their places, so that rows can be added to an existing file. Every other quantity follows the orders. */
+const FIRST_COLUMNS = [
+  'frequency',
+  'unbalance',
+  'rms',
+  'fundamental',
+  'thd',
+  'thds',
+  'active',
+  'reactive',
+  'apparent',
+  'powerFactor',
+  ...ENERGY_REGISTERS,
+];
+const LAST_COLUMNS = quantityNames(
+  [...STREAM_QUANTITIES, ...CHANNEL_QUANTITIES, ...POWER_QUANTITIES].filter(isPublished),
+).filter((name) => !FIRST_COLUMNS.includes(name));
 
 const rowHead = (timeMs: number, stream: string, channel: string) => ({
   time: new Date(Math.round(timeMs)).toISOString(),
@@ -22,40 +44,39 @@ export function csvRows(
   stream: string,
   settings: Pick<SinkSettings, 'highestOrder' | 'bands'>,
 ): Record<string, Cell>[] {
-  const { time, duration, frequency, flagged, flags = [], channels, power, energy, sequences } = result;
+  const { time, duration, flagged, flags = [], channels, power } = result;
   const orders = Array.from({ length: Math.floor(settings.highestOrder) - 1 }, (_, i) => i + 2);
   const columns = [
-    ...CHANNEL_COLUMNS,
-    ...POWER_COLUMNS,
+    ...FIRST_COLUMNS,
     ...orders.map((order) => `h${order}`),
     ...(settings.bands
       ? [...orders.map((order) => `sg${order}`), 'ih0', ...orders.map((order) => `ih${order - 1}`)]
       : []),
+    ...LAST_COLUMNS,
   ];
+  const ofStream = streamValues({ ...result, power: undefined });
   return Object.entries(channels).map(([name, channel]) => {
     const phase = power?.phases.find(({ current }) => current === name);
-    const values = { ...channelValues(channel, settings), ...(phase && powerValues(phase)), ...energyValues(energy) };
+    const values = { ...ofStream, ...channelValues(channel, settings), ...(phase && powerValues(phase)) };
     return {
       ...rowHead(time, stream, name),
       unit: asSpreadsheetText(channel.unit ?? ''),
       duration: Math.round(duration),
       flagged,
       flags: asSpreadsheetText(flags.join(' ')),
-      frequency: rounded(frequency),
-      unbalance: rounded(sequences?.voltage?.unbalance) ?? '',
       ...cellsOf(columns, values),
     };
   });
 }
 
-function newsRows(news: News, stream: string): Record<string, Cell>[] {
-  if (news.kind === 'alarm') {
-    const { time, state, message = '' } = news.alarm;
+function occasionalRows(occasional: OccasionalResult, stream: string): Record<string, Cell>[] {
+  if (occasional.kind === 'alarm') {
+    const { time, state, message = '' } = occasional.alarm;
     return [{ ...rowHead(time, stream, ''), state, message: asSpreadsheetText(message) }];
   }
-  if (news.kind === 'event') {
-    const { time, type, channels, incomplete } = news.event;
-    const cells = cellsOf(['duration', 'percent', 'change', 'steadyChange', 'order'], eventValues(news.event));
+  if (occasional.kind === 'event') {
+    const { time, type, channels, incomplete } = occasional.event;
+    const cells = cellsOf(['duration', 'percent', 'change', 'steadyChange', 'order'], eventValues(occasional.event));
     return [
       {
         ...rowHead(time, stream, channels.join(' ')),
@@ -65,7 +86,16 @@ function newsRows(news: News, stream: string): Record<string, Cell>[] {
       },
     ];
   }
-  const { time, duration, flagged, flags = [], pltFlagged = false, incomplete, provisional, channels } = news.flicker;
+  const {
+    time,
+    duration,
+    flagged,
+    flags = [],
+    pltFlagged = false,
+    incomplete,
+    provisional,
+    channels,
+  } = occasional.flicker;
   return Object.entries(channels).map(([name, values]) => ({
     ...rowHead(time, stream, name),
     duration: Math.round(duration),
@@ -82,5 +112,5 @@ export const CSV: Sink = {
   settings: ['highestOrder', 'bands'],
   minIntervalMs: 0,
   open: (stream, settings) => metricsSink((result) => [{ topic: stream, payload: csvRows(result, stream, settings) }]),
-  shapeNews: (news, stream) => [{ topic: stream, payload: newsRows(news, stream) }],
+  shapeOccasional: (occasional, stream) => [{ topic: stream, payload: occasionalRows(occasional, stream) }],
 };

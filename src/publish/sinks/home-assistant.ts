@@ -1,8 +1,10 @@
 /** Home Assistant's MQTT device discovery: one retained configuration per stream, and one flat state. */
 import { createHash } from 'node:crypto';
-import { own } from '../../core/text';
+import { getOwn } from '../../core/records';
+import { capitalised } from '../../core/text';
 import type { Flicker } from '../../quality/flicker/flicker';
 import { checkMetrics } from '../../quality/metrics/metrics';
+import { FLICKER_QUANTITIES, findQuantity, quantityNames } from '../../quality/quantities/table';
 import { SLOT_MS } from '../../time/slot-clock';
 import { streamTopic } from './mqtt';
 import { type Result, type Sink, type SinkMessage, type SinkSettings, nameOf } from './sink';
@@ -14,60 +16,40 @@ import { channelValues, standsAlone, streamValues, trustedFlickerValues } from '
  */
 const REMINDERS_MS = [6, 6, 6, 6, 6, 10, 10, 10, 30, 30, 60].map((seconds) => 1000 * seconds);
 const MIN_EXPIRY_SECONDS = 60;
-/** Home Assistant's device class for each unit that it accepts. */
-const DEVICE_CLASSES = new Map([
-  ['V', 'voltage'],
-  ['mV', 'voltage'],
-  ['kV', 'voltage'],
-  ['A', 'current'],
-  ['mA', 'current'],
-]);
-
-interface EntityStyle {
-  readonly name: string;
-  readonly unit?: string;
-  readonly deviceClass?: string;
-  readonly enabled?: boolean;
-  readonly digits?: number;
-  readonly stateClass?: string;
-}
-
-const REGISTER = { stateClass: 'total_increasing', digits: 0 };
-const STREAM_STYLES: Record<string, EntityStyle | undefined> = {
-  frequency: { name: 'Frequency', unit: 'Hz', deviceClass: 'frequency', enabled: true, digits: 3 },
-  rocof: { name: 'Rate of change of frequency', unit: 'Hz/s' },
-  unbalance: { name: 'Voltage unbalance', unit: '%' },
-  active: { name: 'Active power', unit: 'W', deviceClass: 'power', enabled: true, digits: 0 },
-  reactive: { name: 'Reactive power', unit: 'var', deviceClass: 'reactive_power', digits: 0 },
-  apparent: { name: 'Apparent power', unit: 'VA', deviceClass: 'apparent_power', digits: 0 },
-  powerFactor: { name: 'Power factor', deviceClass: 'power_factor' },
-  imported: { ...REGISTER, name: 'Energy imported', unit: 'Wh', deviceClass: 'energy', enabled: true },
-  exported: { ...REGISTER, name: 'Energy exported', unit: 'Wh', deviceClass: 'energy', enabled: true },
-  // Only recent releases of Home Assistant know a class for these, and the others would refuse the whole device.
-  reactiveImported: { ...REGISTER, name: 'Reactive energy imported', unit: 'varh' },
-  reactiveExported: { ...REGISTER, name: 'Reactive energy exported', unit: 'varh' },
+/**
+ * Home Assistant's device class for each unit that it accepts. Only its recent releases know one for varh, and the others
+ * would refuse the whole device.
+ */
+const DEVICE_CLASSES: Record<string, string> = {
+  V: 'voltage',
+  mV: 'voltage',
+  kV: 'voltage',
+  A: 'current',
+  mA: 'current',
+  Hz: 'frequency',
+  W: 'power',
+  var: 'reactive_power',
+  VA: 'apparent_power',
+  Wh: 'energy',
 };
+const FLICKER_ENTITIES = quantityNames(FLICKER_QUANTITIES.filter(({ published }) => published === 'main'));
 
-const levelStyle = (unit: string | undefined) => ({
-  unit: unit || undefined,
-  deviceClass: DEVICE_CLASSES.get(unit ?? ''),
-});
-
-const ORDER_NAMES: Record<string, string> = { h: 'harmonic', sg: 'subgroup', ih: 'interharmonics above' };
-
-function channelStyle(channel: string, quantity: string, unit: string | undefined): EntityStyle {
-  const styles: Record<string, EntityStyle | undefined> = {
-    rms: { name: 'RMS', ...levelStyle(unit), enabled: true },
-    fundamental: { name: 'fundamental', ...levelStyle(unit) },
-    thd: { name: 'THD', unit: '%', enabled: true },
-    thds: { name: 'THD of subgroups', unit: '%' },
-    toneFrequency: { name: 'tone frequency', unit: 'Hz', deviceClass: 'frequency' },
-    toneRms: { name: 'tone', ...levelStyle(unit) },
-    pst: { name: 'flicker Pst', enabled: true },
-    plt: { name: 'flicker Plt', enabled: true },
+/** A sensor's part of the configuration. `channel` is left out for a quantity of the whole stream. */
+function styleOf(
+  quantity: string,
+  channelUnit: string | undefined,
+  channel?: string,
+): { name: string } & Record<string, unknown> {
+  const { label = quantity, unit = channelUnit, averaging, published, decimals = 2 } = findQuantity(quantity) ?? {};
+  const deviceClass = quantity === 'powerFactor' ? 'power_factor' : getOwn(DEVICE_CLASSES, unit ?? '');
+  return {
+    name: channel === undefined ? capitalised(label) : `${channel} ${label}`,
+    state_class: averaging === 'sum' ? 'total_increasing' : 'measurement',
+    enabled_by_default: published === 'main',
+    suggested_display_precision: decimals,
+    ...(unit && { unit_of_measurement: unit }),
+    ...(deviceClass && { device_class: deviceClass }),
   };
-  const style = styles[quantity] ?? { name: quantity.replace(/^\D+/, (kind) => `${ORDER_NAMES[kind]} `), unit: '%' };
-  return { ...style, name: `${channel} ${style.name}` };
 }
 
 /** A name as an id, which may hold only letters, digits, _ and -. A hash keeps the ids of different names apart. */
@@ -80,7 +62,7 @@ function idOf(name: string): string {
 
 interface Sensor {
   readonly id: string;
-  readonly style: EntityStyle;
+  readonly style: ReturnType<typeof styleOf>;
   readonly value: number | null;
 }
 
@@ -88,17 +70,17 @@ interface Sensor {
 function sensorsOf(result: Result, settings: SinkSettings): Sensor[] {
   const trusted = (quantity: string, value: number | null): number | null =>
     standsAlone(result, quantity) ? value : null;
-  const voltageUnit = own(result.channels, result.circuit?.voltages[0] ?? '')?.unit;
+  const voltageUnit = getOwn(result.channels, result.circuit?.voltages[0] ?? '')?.unit;
   return [
     ...Object.entries(streamValues(result)).map(([id, value]) => ({
       id,
-      style: STREAM_STYLES[id] ?? { name: `Line voltage ${id.slice(-2)}`, ...levelStyle(voltageUnit) },
+      style: styleOf(id, voltageUnit),
       value: trusted(id, value),
     })),
     ...Object.entries(result.channels).flatMap(([name, channel]) =>
       Object.entries(channelValues(channel, settings)).map(([quantity, value]) => ({
         id: `${idOf(name)}_${quantity.replace('.', '_')}`,
-        style: channelStyle(name, quantity, channel.unit),
+        style: styleOf(quantity, channel.unit, name),
         value: trusted(quantity, value),
       })),
     ),
@@ -113,13 +95,13 @@ const isStale = ({ time, duration }: Flicker, result: Result | undefined): boole
 const unknownFlicker = ({ channels, circuit }: Result): [string, null][] =>
   Object.keys(channels)
     .filter((name) => !circuit?.currents.includes(name))
-    .flatMap((name) => ['pst', 'plt'].map((quantity): [string, null] => [`${idOf(name)}_${quantity}`, null]));
+    .flatMap((name) => FLICKER_ENTITIES.map((quantity): [string, null] => [`${idOf(name)}_${quantity}`, null]));
 
 const flickerSensors = (flicker: Flicker, result: Result | undefined): Sensor[] =>
   Object.entries(flicker.channels).flatMap(([name, channel]) =>
-    ['pst', 'plt'].map((quantity) => ({
+    FLICKER_ENTITIES.map((quantity) => ({
       id: `${idOf(name)}_${quantity}`,
-      style: channelStyle(name, quantity, undefined),
+      style: styleOf(quantity, undefined, name),
       value: isStale(flicker, result) ? null : (trustedFlickerValues(flicker, channel)[quantity] ?? null),
     })),
   );
@@ -215,16 +197,7 @@ class HomeAssistantDevice {
         entity_category: 'diagnostic',
       }),
       ...(limits ? [entity('binary_sensor', 'alarm', 'Limits exceeded', { device_class: 'problem' })] : []),
-      ...sensors.map(
-        ({ id, style: { name, unit, deviceClass, enabled = false, digits = 2, stateClass = 'measurement' } }) =>
-          entity('sensor', id, name, {
-            state_class: stateClass,
-            enabled_by_default: enabled,
-            suggested_display_precision: digits,
-            ...(unit && { unit_of_measurement: unit }),
-            ...(deviceClass && { device_class: deviceClass }),
-          }),
-      ),
+      ...sensors.map(({ id, style }) => entity('sensor', id, style.name, style)),
     ];
     return {
       device: { identifiers: [this.id], name: nameOf(this.stream), model: 'Harmonics analyser' },

@@ -1,14 +1,14 @@
 /** Points for the batch node of node-red-contrib-influxdb, which takes flat fields only. */
-import type { News } from '../../quality/news';
+import type { OccasionalResult } from '../../quality/occasional';
 import { type Result, type Sink, type SinkMessage, type SinkSettings, escape, metricsSink, nameOf } from './sink';
 import {
   channelValues,
   eventValues,
   flagValues,
   flickerValues,
+  limitValues,
   powerValues,
   streamValues,
-  limitValues,
 } from './values';
 
 /**
@@ -60,9 +60,9 @@ function influxPoints(result: Result, topic: string, settings: SinkSettings): Si
   return [{ topic, payload }];
 }
 
-function newsPoints(news: News, stream: string, measurement: string): object[] {
-  if (news.kind === 'flicker') {
-    const { time, duration, flagged, pltFlagged = false, incomplete, provisional, channels } = news.flicker;
+function occasionalPoints(occasional: OccasionalResult, stream: string, measurement: string): object[] {
+  if (occasional.kind === 'flicker') {
+    const { time, duration, flagged, pltFlagged = false, incomplete, provisional, channels } = occasional.flicker;
     return Object.entries(channels).map(([channel, values]) =>
       point(
         `${measurement}_flicker`,
@@ -78,15 +78,15 @@ function newsPoints(news: News, stream: string, measurement: string): object[] {
       ),
     );
   }
-  if (news.kind === 'alarm') {
-    const { state, time, since, message = '' } = news.alarm;
+  if (occasional.kind === 'alarm') {
+    const { state, time, since, message = '' } = occasional.alarm;
     return [
       point(`${measurement}_alarm`, { stream }, { state, since, message: message.replace(/[\\\p{Cc}]/gu, ' ') }, time),
     ];
   }
-  const { type, time, order, channels, incomplete } = news.event;
+  const { type, time, order, channels, incomplete } = occasional.event;
   const fields = {
-    ...eventValues(news.event),
+    ...eventValues(occasional.event),
     incomplete: incomplete === true,
     channels: escape(channels.join(','), UNSAFE),
   };
@@ -99,5 +99,7 @@ export const INFLUXDB: Sink = {
   settings: ['measurement', 'highestOrder', 'bands'],
   minIntervalMs: 0,
   open: (stream, settings) => metricsSink((result) => influxPoints(result, stream, settings)),
-  shapeNews: (news, topic, { measurement }) => [{ topic, payload: newsPoints(news, nameOf(topic), measurement) }],
+  shapeOccasional: (occasional, topic, { measurement }) => [
+    { topic, payload: occasionalPoints(occasional, nameOf(topic), measurement) },
+  ],
 };

@@ -1,4 +1,4 @@
-import { byName } from '../../core/text';
+import { byName } from '../../core/records';
 import type { Flicker } from '../../quality/flicker/flicker';
 import { type Result, type Sink, type SinkMessage, type SinkSettings, escape, metricsSink, nameOf } from './sink';
 import {
@@ -6,10 +6,10 @@ import {
   channelValues,
   flagValues,
   flickerValues,
-  trustedFlickerValues,
+  limitValues,
   standsAlone,
   streamValues,
-  limitValues,
+  trustedFlickerValues,
 } from './values';
 
 /** Characters to escape in a topic: those that brokers refuse, and % itself. */
@@ -75,12 +75,12 @@ const mqttSink = (label: string, shape: typeof mqttState, shapeFlicker: typeof f
   settings: ['prefix', 'highestOrder', 'bands'],
   minIntervalMs: 0,
   open: (stream, settings) => metricsSink((result) => shape(result, streamTopic(settings.prefix, stream), settings)),
-  shapeNews(news, stream, { prefix }) {
+  shapeOccasional(occasional, stream, { prefix }) {
     const base = streamTopic(prefix, stream);
-    if (news.kind === 'flicker') return shapeFlicker(news.flicker, base);
+    if (occasional.kind === 'flicker') return shapeFlicker(occasional.flicker, base);
     // The topic "alarm" holds the alarm's state.
-    if (news.kind === 'alarm') return [{ topic: `${base}/notice`, payload: news.alarm, qos: 1 }];
-    const { waveform: _samples, ...payload } = news.event;
+    if (occasional.kind === 'alarm') return [{ topic: `${base}/notice`, payload: occasional.alarm, qos: 1 }];
+    const { waveform: _samples, ...payload } = occasional.event;
     return [{ topic: `${base}/event`, payload, qos: 1 }];
   },
 });

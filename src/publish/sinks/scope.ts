@@ -1,6 +1,6 @@
 import { synthesise } from '../../analysis/frames';
 import { type Estimate, type Frame, type Waveform, durationMs, sampleCount } from '../../core/messages';
-import { byName, own } from '../../core/text';
+import { byName, getOwn } from '../../core/records';
 import { checkEstimate, checkWaveform, kindOf } from '../../core/validate';
 import { TAU } from '../../dsp/complex';
 import { sum } from '../../dsp/numbers';
@@ -45,7 +45,7 @@ export class Scope {
     const length = sum(blocks.map(sampleCount));
     const cycleSamples = sampleRate / (frame?.frequency ?? ASSUMED_HZ);
     const endMs = time + durationMs(newest);
-    const phaseRad = own(frame?.channels, newest.reference ?? names[0])?.phase[orders.indexOf(1)] ?? 0;
+    const phaseRad = getOwn(frame?.channels, newest.reference ?? names[0])?.phase[orders.indexOf(1)] ?? 0;
     const turns = frame ? phaseRad / TAU + 0.25 + (frame.frequency * (endMs - frame.time)) / 1000 : 0;
     const from = Math.max(0, Math.round(length - (CYCLES_SHOWN + turns - Math.floor(turns)) * cycleSamples));
     const step = Math.ceil((CYCLES_SHOWN * cycleSamples) / MAX_POINTS);

@@ -3,7 +3,7 @@ import { significant } from '../../dsp/numbers';
 import type { Flicker } from '../../quality/flicker/flicker';
 import type { LimitReport } from '../../quality/limits/monitor';
 import { type Metrics, checkMetrics } from '../../quality/metrics/metrics';
-import type { News } from '../../quality/news';
+import type { OccasionalResult } from '../../quality/occasional';
 
 /** A message to send. It keeps nothing of the input message, because a chart clones every property for each point. */
 export interface SinkMessage {
@@ -78,7 +78,7 @@ export type Sink = {
       /** Present if a chart can say that its stream is offline. `last` is its newest message, if there is one. */
       shapeOffline?(stream: string, streams: string[], last?: SinkMessage): SinkMessage[];
       /** Present if the format has a place for events, alarms and flicker. They are rare, so none is skipped. */
-      shapeNews?(news: News, stream: string, settings: SinkSettings): SinkMessage[];
+      shapeOccasional?(occasional: OccasionalResult, stream: string, settings: SinkSettings): SinkMessage[];
     }
   | { openCombined(): CombinedSink }
 );

@@ -1,7 +1,8 @@
 /** Points for a Dashboard line chart over time. */
-import { own } from '../../core/text';
+import { getOwn } from '../../core/records';
 import type { Flicker } from '../../quality/flicker/flicker';
 import { checkMetrics } from '../../quality/metrics/metrics';
+import { FLICKER_QUANTITIES, quantityNames } from '../../quality/quantities/table';
 import { CHART_INTERVAL_MS, type Result, type Sink, type SinkMessage, nameOf, rounded } from './sink';
 import { channelValues, standsAlone, streamValues, trustedFlickerValues } from './values';
 
@@ -15,23 +16,23 @@ const endOf = ({ time, duration }: Result | Flicker): number => Math.round(time 
 /** A result's points for one channel. A long window with a dip or swell also gives the extremes of its RMS. */
 function pointsOf(result: Result, channel: string, quantity: string): Point[] {
   const values =
-    own(streamValues(result), quantity) === undefined
+    getOwn(streamValues(result), quantity) === undefined
       ? channelValues(result.channels[channel], { highestOrder: Infinity, bands: true })
       : streamValues(result);
-  const value = own(values, quantity);
+  const value = getOwn(values, quantity);
   if (typeof value !== 'number' || !standsAlone(result, quantity)) return [];
   const extremes = result.flagged && quantity === 'rms' ? [result.minimum, result.maximum] : [];
   const time = Math.round(result.time + result.duration / 2);
   return [
     ...extremes.flatMap((extreme) =>
-      own(extreme?.channels, channel) ? { time, value: rounded(extreme?.channels[channel].rms ?? 0) } : [],
+      getOwn(extreme?.channels, channel) ? { time, value: rounded(extreme?.channels[channel].rms ?? 0) } : [],
     ),
     { time: endOf(result), value },
   ];
 }
 
 function flickerPoints(flicker: Flicker, channel: string, quantity: string): SinkMessage[] {
-  const value = own(trustedFlickerValues(flicker, flicker.channels[channel]), quantity);
+  const value = getOwn(trustedFlickerValues(flicker, flicker.channels[channel]), quantity);
   return typeof value === 'number' ? [{ topic: channel, payload: { time: endOf(flicker), value } }] : [];
 }
 
@@ -65,14 +66,14 @@ export const TREND: Sink = {
       shape({ pick, offlineMs }) {
         const [result, unsent] = [newest, flicker];
         flicker = undefined;
-        if (/^p(st|lt|inst)/.test(quantity))
+        if (quantityNames(FLICKER_QUANTITIES).includes(quantity))
           return unsent ? flickerPoints(unsent, pick(Object.keys(unsent.channels)), quantity) : [];
         if (!result || (unsent && isSent)) return [];
         const channel = pick(Object.keys(result.channels));
         const recent = (skipped.get(channel) ?? []).filter(({ time }) => endOf(result) - time < offlineMs);
         skipped.clear();
         isSent = true;
-        const topic = own(streamValues(result), quantity) === undefined ? channel : nameOf(stream);
+        const topic = getOwn(streamValues(result), quantity) === undefined ? channel : nameOf(stream);
         return [...recent, ...pointsOf(result, channel, quantity)].map((payload) => ({ topic, payload }));
       },
     };

@@ -3,30 +3,43 @@ import { orderName } from '../../core/orders';
 import type { VoltageEvent } from '../../quality/event';
 import type { Flicker, FlickerChannel } from '../../quality/flicker/flicker';
 import { type ChannelMetrics, type Power, ratio } from '../../quality/metrics/metrics';
+import {
+  CHANNEL_QUANTITIES,
+  FLICKER_QUANTITIES,
+  POWER_QUANTITIES,
+  type Quantity,
+  STREAM_QUANTITIES,
+  findQuantity,
+} from '../../quality/quantities/table';
 import { type Result, type SinkSettings, rounded } from './sink';
 
 export type Values = Record<string, number | null>;
 
-/** The values that come straight from the samples. They are true in a flagged window too, and show a dip. */
-const FROM_SAMPLES = /^(rms|line\d\d|active|apparent|powerFactor|(reactiveI|i)mported|(reactiveE|e)xported)$/;
-
 /** Whether a value may be published without its window's flag beside it. */
-export const standsAlone = ({ flagged }: Result, quantity: string): boolean => !flagged || FROM_SAMPLES.test(quantity);
+export const standsAlone = ({ flagged }: Result, name: string): boolean =>
+  !flagged || findQuantity(name)?.holdsWhenFlagged === true;
 
 const roundAll = (values: Record<string, number | null | undefined>): Values =>
   Object.fromEntries(
     Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : [[name, rounded(value)]])),
   );
 
-export const powerValues = ({ active, reactive, apparent, powerFactor }: Power): Values =>
-  roundAll({ active, reactive, apparent, powerFactor });
+function publishedValues<Source>(quantities: readonly Quantity<Source>[], source: Source): Values {
+  const values: Values = {};
+  for (const { name, read, published } of quantities) {
+    const value = published && read(source);
+    if (value !== undefined) values[name] = rounded(value);
+  }
+  return values;
+}
+
+export const powerValues = (power: Power): Values => publishedValues(POWER_QUANTITIES, power);
 
 /** The energy registers, to a thousandth of a watt-hour, however large a register has grown. */
 export const energyValues = (energy: Result['energy']): Values =>
   Object.fromEntries(Object.entries(energy ?? {}).map(([name, value]) => [name, Number(value.toFixed(3))]));
 
-export const flickerValues = ({ pst, plt, pinstMax, pinst }: FlickerChannel): Values =>
-  roundAll({ pst, plt, pinstMax, pinst });
+export const flickerValues = (channel: FlickerChannel): Values => publishedValues(FLICKER_QUANTITIES, channel);
 
 /** The flicker values that may be published without their flags. A short interval's would pass for a whole one's. */
 export function trustedFlickerValues({ flagged, pltFlagged, incomplete }: Flicker, channel: FlickerChannel): Values {
@@ -45,14 +58,11 @@ export const eventValues = ({ duration, percent, change, steadyChange, order }: 
   ...roundAll({ change, steadyChange, order }),
 });
 
-export function streamValues({ frequency, rocof, power, energy, sequences, lineVoltages = [] }: Result): Values {
-  const [line12, line23, line31] = lineVoltages;
-  return {
-    ...roundAll({ frequency, rocof, unbalance: sequences?.voltage?.unbalance, line12, line23, line31 }),
-    ...(power && powerValues(power.total)),
-    ...energyValues(energy),
-  };
-}
+export const streamValues = (result: Result): Values => ({
+  ...publishedValues(STREAM_QUANTITIES, result),
+  ...(result.power && powerValues(result.power.total)),
+  ...energyValues(result.energy),
+});
 
 export const limitValues = (limits: Result['limits']): Record<string, string | boolean> =>
   limits
@@ -65,20 +75,16 @@ export const flagValues = ({ flags, incomplete }: Result): Record<string, string
   ...(incomplete && { incomplete }),
 });
 
-/**
- * A channel's values by name. All of these are in % of the fundamental: "h5" is a harmonic, "sg5" its subgroup, and
- * "ih5" the interharmonics between it and the next.
- */
+/** A channel's values by name, with its orders in % of the fundamental. */
 export function channelValues(
   channel: ChannelMetrics,
   { highestOrder, bands }: Pick<SinkSettings, 'highestOrder' | 'bands'>,
 ): Values {
-  const { rms, fundamental, thd, thds, tone, harmonics, interharmonics = [] } = channel;
+  const { fundamental, thd, harmonics, interharmonics = [] } = channel;
   const shown = harmonics.filter(({ order }) => order !== 1 && order <= highestOrder);
   const percentOf = (value: number | undefined): number | null | undefined =>
     value === undefined ? undefined : thd === null ? null : ratio(100 * value, fundamental);
-  const values: Record<string, number | null | undefined> = { rms, fundamental, thd, thds };
-  if (tone !== undefined) Object.assign(values, { toneFrequency: tone && tone.frequency, toneRms: tone && tone.rms });
+  const values: Record<string, number | null | undefined> = publishedValues(CHANNEL_QUANTITIES, channel);
   for (const { order, percent } of shown) values[`h${orderName(order)}`] = percent;
   if (bands) {
     for (const { order, subgroup } of shown) values[`sg${orderName(order)}`] = percentOf(subgroup);

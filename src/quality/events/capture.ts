@@ -1,7 +1,7 @@
 import type { TimedWaveform } from '../../core/messages';
+import { byName } from '../../core/records';
 import { asFloats, toSamples } from '../../core/samples';
 import { MAX_SAMPLES } from '../../core/size-limits';
-import { byName } from '../../core/text';
 import { SampleBuffer } from '../../dsp/sample-buffer';
 import type { EndedEvent, Moment, VoltageEvent } from '../event';
 

@@ -1,10 +1,11 @@
 import { DEFAULT_RANGE, nominalHzOf } from '../../analysis/fll-settings';
 import { checkChannelsExist, findCircuit, supplyPhases, watchedPhases } from '../../circuit/circuit';
 import { type Estimate, type TimedWaveform, type Waveform, sampleCount } from '../../core/messages';
+import { getOwn } from '../../core/records';
 import { channelsAsFloats } from '../../core/samples';
 import { readOptions } from '../../core/settings';
 import type { Stage } from '../../core/stage';
-import { own, splitList } from '../../core/text';
+import { splitList } from '../../core/text';
 import { checkEstimate, checkWaveform } from '../../core/validate';
 import { tabulate } from '../../dsp/lists';
 import { Continuity, sameList } from '../../time/continuity';
@@ -120,7 +121,7 @@ export class EventDetector implements Stage<Waveform, Changes> {
   private begin(block: TimedWaveform, nominalHz: number, estimate: Estimate | undefined): VoltageEvent[] {
     const { nominal, waveform, margin, rapidChange } = this.settings;
     const [names, harmonics] = this.chooseChannels(block, estimate);
-    const layout = JSON.stringify(names.map((name) => [name, own(block.units, name)]));
+    const layout = JSON.stringify(names.map((name) => [name, getOwn(block.units, name)]));
     const ended = layout === this.layout ? [] : this.end().ended;
     if (layout !== this.layout || !this.supply)
       this.supply = new SupplyMonitor(names, block.units, {
@@ -145,7 +146,7 @@ export class EventDetector implements Stage<Waveform, Changes> {
     if (!supply) return { started: [], ended: [] };
     const { started, ended } = supply.takeChanges();
     if (!recorder) return { started, ended: tabulate(ended.length, (i) => ended[i].event) };
-    const openStarts = [supply, this.rapidChanges, this.harmonics].flatMap((own) => own?.openStarts ?? []);
+    const openStarts = [supply, this.rapidChanges, this.harmonics].flatMap((detector) => detector?.openStarts ?? []);
     return { started, ended: recorder.release(ended, openStarts, all) };
   }
 }

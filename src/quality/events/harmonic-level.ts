@@ -66,7 +66,7 @@ export class HarmonicLevel {
   private hasRisenAlone(channel: FrameChannel, index: number): boolean {
     const { settled } = this;
     if (!settled) return false;
-    const riseOf = (own: number): number => amplitudeOf(channel, own) - amplitudeOf(settled, own);
+    const riseOf = (position: number): number => amplitudeOf(channel, position) - amplitudeOf(settled, position);
     const others = [this.first, index - 2, index - 1, index + 1, index + 2];
     return others.every((other) => Math.abs(riseOf(other)) < MAX_NEIGHBOUR_SHARE * riseOf(index));
   }
@@ -75,8 +75,11 @@ export class HarmonicLevel {
   private doubtOf(channel: FrameChannel, index: number, order: number): number | undefined {
     if (!this.isCycleAgo(this.frames[0]) || !this.settled) return undefined;
     const earlier = this.frames[0].channels[this.name];
-    const [now, before] = [channel, earlier].map((own) =>
-      polar(amplitudeOf(own, index), (own.phase[index] ?? 0) - order * (own.phase[this.first] ?? 0)),
+    const [now, before] = [channel, earlier].map((frameChannel) =>
+      polar(
+        amplitudeOf(frameChannel, index),
+        (frameChannel.phase[index] ?? 0) - order * (frameChannel.phase[this.first] ?? 0),
+      ),
     );
     if (!(magnitude(subtract(now, before)) < MAX_REPEAT_ERROR * magnitude(now))) return undefined;
     return 100 * Math.abs(amplitudeOf(earlier, this.first) / amplitudeOf(channel, this.first) - 1);

@@ -33,7 +33,7 @@ export class HarmonicEvents {
   ) {
     this.levels = names.map((name) => new HarmonicLevel(name, orders.indexOf(1)));
     this.watches = [...thresholds].map(([order, threshold]) => {
-      const index = orders.findIndex((own) => orderName(own) === orderName(order));
+      const index = orders.findIndex((known) => orderName(known) === orderName(order));
       if (index < 0)
         throw new Error(
           `The setting harmonics names order ${orderName(order)}, which the bank does not have. Add it to the bank's orders, or raise the sample rate.`,

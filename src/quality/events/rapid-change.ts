@@ -80,8 +80,8 @@ export class RapidChanges {
   }
 
   private changeOf({ before }: OpenChange, index: number, rms: number): number {
-    const own = before.at(index);
-    return own ? (100 * Math.abs(rms - own.mean)) / own.normal : 0;
+    const steady = before.at(index);
+    return steady ? (100 * Math.abs(rms - steady.mean)) / steady.normal : 0;
   }
 
   private close(end: Moment, changes: EventChanges, incomplete = false): void {

@@ -1,10 +1,10 @@
 import { watchedPhases } from '../../circuit/circuit';
 import { parseUnit } from '../../circuit/units';
 import { type TimedWaveform, type Waveform, sampleCount } from '../../core/messages';
+import { byName, getOwn } from '../../core/records';
 import { channelsAsFloats } from '../../core/samples';
 import { type Settings, readOptions } from '../../core/settings';
 import type { Stage } from '../../core/stage';
-import { byName, own } from '../../core/text';
 import { checkWaveform } from '../../core/validate';
 import { clamp } from '../../dsp/numbers';
 import { Continuity } from '../../time/continuity';
@@ -93,7 +93,7 @@ export class Flickermeter implements Stage<Waveform, Flicker[]> {
 
   private begin(block: TimedWaveform): Flicker[] {
     const names = watchedPhases(block, this.settings.channels);
-    const layout = JSON.stringify(names.map((name) => [name, own(block.units, name)]));
+    const layout = JSON.stringify(names.map((name) => [name, getOwn(block.units, name)]));
     const before = this.stream?.layout === layout ? this.stream : undefined;
     this.interval?.flags.add('gap');
     const stays = before && this.interval && block.time >= this.interval.startMs && block.time < this.interval.endMs;
@@ -102,7 +102,7 @@ export class Flickermeter implements Stage<Waveform, Flicker[]> {
     if (!before) this.earlier = [];
     const supply = before?.supply ?? new SupplyMonitor(names, block.units);
     supply.begin(block, NOMINAL_HZ);
-    const scales = names.map((name) => parseUnit(own(block.units, name))?.scale ?? NaN);
+    const scales = names.map((name) => parseUnit(getOwn(block.units, name))?.scale ?? NaN);
     const phases = new FlickerPhases(
       { scales, sampleRate: block.sampleRate, lamp: this.settings.lamp, frequencyHz: () => supply.frequencyHz },
       (phase, pinst, rate) => this.interval?.classifiers[phase].add(pinst, rate),

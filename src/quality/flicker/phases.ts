@@ -61,8 +61,8 @@ export class FlickerPhases {
 
   /** The newest Pinst of a phase, once it counts. */
   pinst(phase: number): number | null {
-    const own = this.phases.at(phase);
-    return own && !own.isBlind && this.live.includes(own) ? own.sensation.value : null;
+    const meter = this.phases.at(phase);
+    return meter && !meter.isBlind && this.live.includes(meter) ? meter.sensation.value : null;
   }
 
   push(channels: readonly Float64Array[], from: number, to: number): void {
@@ -83,7 +83,9 @@ export class FlickerPhases {
   private tuningFor(moments: readonly Moments[], startsAfresh: boolean): Tuning {
     const { tuning, grid } = this;
     const volts = Math.max(...moments.map(({ variance }, i) => grid.scales[i] * Math.sqrt(variance)));
-    const isSteady = this.live.every((own) => powersAgree(moments[this.phases.indexOf(own)].variance, own.recentPower));
+    const isSteady = this.live.every((meter) =>
+      powersAgree(moments[this.phases.indexOf(meter)].variance, meter.recentPower),
+    );
     if (tuning && !startsAfresh && (!isSteady || volts < LAMP_VOLTS.from)) return tuning;
     const gridHz = grid.frequencyHz() > 55 ? 60 : 50;
     const lampAt = (factor: number): Lamp => (grid.lamp === 'auto' ? lampFor(factor * volts, gridHz) : grid.lamp);
@@ -97,8 +99,8 @@ export class FlickerPhases {
       ({ variance }, i) => !(variance <= SWITCH_ON_RATIO * this.phases[i]?.sensation.meanSquare),
     );
     const tuning = this.tuningFor(moments, isNew.includes(true));
-    this.phases = moments.map((own, i) =>
-      isNew[i] || tuning !== this.tuning ? new FlickerPhase(tuning, this.grid.sampleRate, own) : this.phases[i],
+    this.phases = moments.map((moment, i) =>
+      isNew[i] || tuning !== this.tuning ? new FlickerPhase(tuning, this.grid.sampleRate, moment) : this.phases[i],
     );
     this.tuning = tuning;
     const pinsts = this.phases.map((phase, i) => phase.push(portions[i], moments[i].variance));

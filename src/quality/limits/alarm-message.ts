@@ -1,7 +1,7 @@
 /** An alarm in words, for an email or a chat. */
 import { significant } from '../../dsp/numbers';
+import { quantityName } from '../standards/names';
 import type { Alarm } from './alarm';
-import { quantityName } from './names';
 
 const MAX_NAMED = 4;
 
@@ -14,7 +14,7 @@ function describe(item: Alarm['exceeded'][number]): string {
   const subject = `${quantityName(quantity)}${channel === null ? '' : ` on ${channel}`}`;
   const value = item.value ?? 0;
   // A value just over its limit needs more digits, or it would read as the limit itself.
-  const digits = [3, 4, 5].find((own) => amount(value, own) !== amount(limit, own)) ?? 6;
+  const digits = [3, 4, 5].find((count) => amount(value, count) !== amount(limit, count)) ?? 6;
   const [shown, bound] = [amount(value, digits, unit), `(limit ${amount(limit, digits, unit)})`];
   if (measured === undefined || nominal === undefined) return `${subject} reached ${shown} ${bound}`;
   const side = measured < nominal ? 'below' : 'above';

@@ -1,10 +1,10 @@
 /** Applies a whole table to one stream's windows, and says what that covers. */
 import type { Metrics } from '../metrics/metrics';
-import { type LimitCheck, type Row, checkChannel, checkOf, rowsOf, tableFor } from './checks';
+import { type LimitTable, tableFor } from '../standards/tables';
+import { type LimitCheck, type Row, checkChannel, checkOf, rowsOf } from './checks';
 import { type CheckScope, scopeKeyOf, scopeOf } from './scope';
 import type { LimitSettings } from './settings';
 import { SupplyChecks } from './supply-checks';
-import type { LimitTable } from './tables';
 
 export interface Checked {
   readonly checks: LimitCheck[];
@@ -35,12 +35,13 @@ export class LimitChecker {
     if (!checked.length) return { checks: this.unmeasured(), covers: [], note };
     const { channels, flagged } = metrics;
     const checks: LimitCheck[] = [];
-    for (const name of checked)
-      checks.push(...checkChannel(name, channels[name], table, rows, this.settings.demandCurrent ?? NaN, flagged));
+    for (const name of checked) checks.push(...checkChannel(name, channels[name], table, rows, flagged));
     const sequences = metrics.sequences?.[table.quantity ?? 'voltage'];
     const limit = table.limits.get('unbalance');
     if (limit && (sequences || isPolyphase))
-      checks.push(checkOf(null, 'unbalance', '%', sequences?.unbalance ?? null, limit, flagged));
+      checks.push(
+        checkOf(null, { quantity: 'unbalance', limit }, '%', { value: sequences?.unbalance ?? NaN }, flagged),
+      );
     const supply = this.supply.push(metrics, levels);
     checks.push(...supply.checks);
     const notes = note ? [...supply.notes, note] : supply.notes;
@@ -50,7 +51,7 @@ export class LimitChecker {
   private unmeasured(): LimitCheck[] {
     const { limits, basis } = this.table;
     return [...limits].map(([quantity, limit]) =>
-      checkOf(null, quantity, basis === 'amperes' ? 'A' : '%', null, limit, false),
+      checkOf(null, { quantity, limit }, basis === 'amperes' ? 'A' : '%', { value: NaN }, false),
     );
   }
 }

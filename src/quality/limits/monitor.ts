@@ -3,7 +3,8 @@ import { readOptions } from '../../core/settings';
 import type { Stage } from '../../core/stage';
 import { SLOT_MS } from '../../time/slot-clock';
 import { type Metrics, checkMetrics } from '../metrics/metrics';
-import { type Alarm, AlarmLatch } from './alarm';
+import type { Alarm } from './alarm';
+import { AlarmLatch } from './alarm-latch';
 import { LimitChecker } from './checker';
 import type { LimitCheck } from './checks';
 import { LIMIT_FIELDS, type LimitOptions, type LimitSettings } from './settings';
@@ -25,6 +26,8 @@ export interface LimitReport extends Metrics {
     checks: LimitCheck[];
     /** Says what could not be checked, and why. It is also added to the metrics' `note`. */
     note?: string;
+    /** Your own limits, where they change a standard's for the voltage. The history's reports follow them. */
+    ownLimits?: string;
   };
 }
 
@@ -69,7 +72,7 @@ export class LimitMonitor implements Stage<Metrics, { report: LimitReport; alarm
   }
 
   /**
-   * Checks the next window. A flagged window counts towards neither the alarm nor the week.
+   * Checks the next window. A flagged window does not count, and an event takes its ten minutes out of the week.
    * @param metrics One result of an `Aggregator`.
    * @returns The `report`, and an `alarm` if this window raised or cleared it.
    * @throws Error if the metrics are invalid or lack a named channel. The monitor is then unchanged.
@@ -87,17 +90,19 @@ export class LimitMonitor implements Stage<Metrics, { report: LimitReport; alarm
       time,
       duration,
       weightMs,
-      flagged,
+      flagged ? (metrics.flags ?? []) : undefined,
     );
     for (const check of checks) check.week = this.week.shareOf(check);
+    const { label, quantity, ownLimits } = this.checker.table;
     const limits = {
-      table: this.checker.table.label,
+      table: label,
       covers,
       status: statusOf(checks),
       alarm: this.latch.raised,
       weekValues: this.week.valueCount,
       checks,
       ...(note && { note }),
+      ...(ownLimits && quantity === 'voltage' && { ownLimits: ownLimits.text }),
     };
     return {
       report: withFields(metrics, note ? { note: [metrics.note, note].filter(Boolean).join(' '), limits } : { limits }),

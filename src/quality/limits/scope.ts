@@ -1,10 +1,11 @@
 /** Which of a stream's channels a table applies to. */
 import { checkChannelsExist, findCircuit } from '../../circuit/circuit';
 import { roleOf } from '../../circuit/roles';
-import { byName, listOf, splitList } from '../../core/text';
+import { byName } from '../../core/records';
+import { listOf, splitList } from '../../core/text';
 import type { Metrics } from '../metrics/metrics';
+import type { LimitTable } from '../standards/tables';
 import type { LimitSettings } from './settings';
-import type { LimitTable } from './tables';
 
 export interface CheckScope {
   /** The channels whose distortion is checked, and those whose level is held against the nominal voltage. */

@@ -1,24 +1,12 @@
 /** Checks how far the voltage and the frequency are from their nominal values. */
-import { parseUnit } from '../../circuit/units';
+import { parseUnit, scaleOf } from '../../circuit/units';
 import { significant } from '../../dsp/numbers';
 import type { Metrics } from '../metrics/metrics';
+import { FREQUENCY_MEAN_MS } from '../quantities/short-values';
+import { percentOff } from '../standards/levels';
+import { likelyNominalVolts, nominalFrequencyOf } from '../standards/nominal';
+import type { LimitTable } from '../standards/tables';
 import { type LimitCheck, checkOf } from './checks';
-import type { LimitTable } from './tables';
-
-/** The frequency is judged as a mean over this long. */
-export const FREQUENCY_MEAN_MS = 10_000;
-const EUROPEAN = { volts: 230, fromVolts: 150, toVolts: 300 };
-
-/** 50 or 60 Hz. Nothing for another kind of grid. */
-export const nominalFrequencyOf = (hertz: number): number | undefined =>
-  hertz < 39 || hertz > 70 ? undefined : hertz < 55 ? 50 : 60;
-
-/** 230 V in the channel's unit, if `rms` at `hertz` is that of a European low-voltage grid. */
-export function likelyNominal(rms: number, unit: string | undefined, hertz: number): number | undefined {
-  const { quantity, scale = NaN } = parseUnit(unit) ?? {};
-  const fits = quantity === 'voltage' && scale * rms >= EUROPEAN.fromVolts && scale * rms <= EUROPEAN.toVolts;
-  return fits && nominalFrequencyOf(hertz) === 50 ? EUROPEAN.volts / scale : undefined;
-}
 
 function deviationCheck(
   channel: string | null,
@@ -28,17 +16,20 @@ function deviationCheck(
   limit: number,
   flagged: boolean,
 ): LimitCheck {
-  return Object.assign(checkOf(channel, quantity, '%', 100 * Math.abs(measured / nominal - 1), limit, flagged), {
-    measured,
-    nominal,
-    nominalUnit,
-  });
+  return Object.assign(
+    checkOf(channel, { quantity, limit }, '%', { value: Math.abs(percentOff(measured, nominal)) }, flagged),
+    {
+      measured,
+      nominal,
+      nominalUnit,
+    },
+  );
 }
 
 /** Follows one stream, since the frequency is a mean and a guessed nominal voltage must outlast an undervoltage. */
 export class SupplyChecks {
   private readonly recent: { hertz: number; startMs: number; ms: number }[] = [];
-  private guessed?: { nominal: number; unit?: string };
+  private guessedVolts?: number;
 
   constructor(
     private readonly limits: LimitTable['limits'],
@@ -81,10 +72,10 @@ export class SupplyChecks {
 
   private guess({ channels, frequency, flagged }: Metrics, names: readonly string[]): number | undefined {
     const unit = channels[names[0]]?.unit;
-    if (this.guessed?.unit !== unit) this.guessed = undefined;
-    const nominal = likelyNominal(Math.max(...names.map((name) => channels[name].rms)), unit, frequency);
-    if (nominal && !flagged) this.guessed = { nominal, unit };
-    return this.guessed?.nominal ?? nominal;
+    const scale = parseUnit(unit)?.quantity === 'voltage' ? scaleOf(unit) : NaN;
+    const volts = likelyNominalVolts(scale * Math.max(...names.map((name) => channels[name].rms)), frequency);
+    if (!flagged) this.guessedVolts ??= volts;
+    return (this.guessedVolts ?? volts ?? NaN) / scale || undefined;
   }
 
   /** Over the unflagged windows of the last ten seconds. Those from before a pause, or from another date, do not count. */

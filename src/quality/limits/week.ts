@@ -2,6 +2,8 @@
 import { NUMBER, TEXT, VERSION_1, arrayOf, checker, objectOf } from '../../core/schema';
 import { clamp } from '../../dsp/numbers';
 import { SLOT_MS, SlotClock } from '../../time/slot-clock';
+import { isDisturbed, isJudged, keeps } from '../standards/judge';
+import { knownValue } from '../standards/levels';
 import type { LimitCheck } from './checks';
 
 const WEEK_SLOTS = 7 * 24 * 6;
@@ -25,6 +27,8 @@ interface Row {
 interface Timeline {
   /** The open slot's number: its start time since the epoch, divided by ten minutes. */
   slot: number;
+  /** An event has flagged the open slot. */
+  disturbed?: true;
   rows: Row[];
 }
 
@@ -70,6 +74,7 @@ const knownIn = (verdicts: string): number => verdicts.length - countOf(verdicts
 
 export class Week {
   private slot = -Infinity;
+  private disturbed = false;
   private readonly clock = new SlotClock();
   private beforeOutage?: Timeline;
   private readonly rows = new Map<string, Row>();
@@ -102,8 +107,14 @@ export class Week {
     return tally?.known ? (100 * tally.within) / tally.known : null;
   }
 
-  /** Adds a window that stands for `weightMs`. A window longer than ten minutes is ignored. */
-  push(checks: readonly LimitCheck[], timeMs: number, durationMs: number, weightMs: number, flagged: boolean): void {
+  /** Adds a window that stands for `weightMs`, with its `flags` if it is flagged. One of over ten minutes is ignored. */
+  push(
+    checks: readonly LimitCheck[],
+    timeMs: number,
+    durationMs: number,
+    weightMs: number,
+    flags?: readonly string[],
+  ): void {
     if (durationMs > SLOT_MS) return;
     const middleMs = timeMs + durationMs / 2;
     const dated = Math.floor(middleMs / SLOT_MS);
@@ -115,7 +126,7 @@ export class Week {
       dated - beforeOutage.slot < this.slot - dated
     )
       this.load(beforeOutage);
-    const placed = this.clock.place(middleMs, flagged ? 0 : weightMs, this.slot);
+    const placed = this.clock.place(middleMs, flags ? 0 : weightMs, this.slot);
     if (!placed) return;
     const { slot, afterOutage } = placed;
     if (
@@ -126,7 +137,8 @@ export class Week {
     this.advanceTo(slot);
     if (this.valueCount > WEEK_SLOTS / 2 && !afterOutage && slot - (this.beforeOutage?.slot ?? slot) > WEEK_SLOTS)
       this.beforeOutage = undefined;
-    for (const check of flagged ? [] : checks) {
+    this.disturbed ||= isDisturbed(flags ?? []);
+    for (const check of flags ? [] : checks) {
       const { channel, quantity, limit, value, status, measured, nominal } = check;
       if (value === null) continue;
       const key = this.keyFor(check);
@@ -158,11 +170,16 @@ export class Week {
   }
 
   private get timeline(): Timeline {
-    return { slot: this.slot, rows: [...this.rows.values()].map((row) => ({ ...row })) };
+    return {
+      slot: this.slot,
+      ...(this.disturbed && { disturbed: true }),
+      rows: [...this.rows.values()].map((row) => ({ ...row })),
+    };
   }
 
-  private load({ slot, rows }: Timeline): void {
+  private load({ slot, disturbed, rows }: Timeline): void {
     this.slot = slot;
+    this.disturbed = disturbed === true;
     this.rows.clear();
     for (const row of rows) this.rows.set(keyOf(row), { ...row });
     this.beforeOutage = undefined;
@@ -178,15 +195,19 @@ export class Week {
       else this.rows.delete(key);
     }
     this.slot = slot;
+    this.disturbed = false;
     this.keys.clear();
     this.tally();
   }
 
-  /** The verdict on a row's open slot. It is unknown if over half of the slot was flagged or missing. */
+  /** The verdict on a row's open slot. */
   private verdictOf({ quantity, squares, ms, limit, partial }: Row): string {
-    if (ms < SLOT_MS / 2) return UNKNOWN;
-    const value = Math.abs(Math.sqrt(squares / ms) - (quantity === 'voltage' ? 100 : 0));
-    return value > limit * (1 + 1e-9) ? EXCEEDED : partial ? UNKNOWN : WITHIN;
+    const value = knownValue(
+      { value: Math.sqrt(squares / ms) - (quantity === 'voltage' ? 100 : 0), isPartial: partial },
+      limit,
+    );
+    if (!isJudged(this.disturbed, ms) || Number.isNaN(value)) return UNKNOWN;
+    return keeps({ limit }, value) ? WITHIN : EXCEEDED;
   }
 
   private tally(): void {

@@ -1,10 +1,11 @@
 import { supplyPhases } from '../../circuit/circuit';
-import { type Estimate, type LockState, type TimedWaveform, durationMs, sampleCount } from '../../core/messages';
+import { type Estimate, type TimedWaveform, durationMs, sampleCount } from '../../core/messages';
 import { channelsAsFloats } from '../../core/samples';
 import { type Settings, readOptions } from '../../core/settings';
 import type { Stage } from '../../core/stage';
 import { checkEstimate } from '../../core/validate';
 import { clamp } from '../../dsp/numbers';
+import type { LockState } from '../../dsp/tracker';
 import { Continuity, sameList } from '../../time/continuity';
 import { SupplyMonitor } from '../supply';
 import { BASE_WINDOW_MS } from './base-window';

@@ -65,14 +65,14 @@ export class ChannelTotals {
     }
     if (settled !== undefined) this.settled = settled && this.settled !== false;
     if (!bands) return;
-    const own = (this.bands ??= {
+    const totals = (this.bands ??= {
       sideSquares: zeros(this.re.length),
       interharmonicSquares: zeros(bands.interharmonicSquares.length),
       tone: null,
     });
-    addTo(own.sideSquares, bands.sideSquares, spectra);
-    addTo(own.interharmonicSquares, bands.interharmonicSquares, spectra);
-    if ((bands.tone?.rms ?? 0) > (own.tone?.rms ?? 0)) own.tone = bands.tone;
+    addTo(totals.sideSquares, bands.sideSquares, spectra);
+    addTo(totals.interharmonicSquares, bands.interharmonicSquares, spectra);
+    if ((bands.tone?.rms ?? 0) > (totals.tone?.rms ?? 0)) totals.tone = bands.tone;
   }
 
   /** On a `dead` line the harmonics are noise, and so would their ratios be. */

@@ -1,7 +1,8 @@
 /** Energy registers, as an electricity meter has them. */
+import { byName } from '../../core/records';
 import { VERSION_1, checker, objectOf } from '../../core/schema';
-import { byName } from '../../core/text';
 import { clamp } from '../../dsp/numbers';
+import { HOUR_MS } from '../../time/timestamps';
 
 export const ENERGY_REGISTERS = ['imported', 'exported', 'reactiveImported', 'reactiveExported'] as const;
 /** Running totals over all phases, in Wh and varh. Reactive energy is imported while the current lags. */
@@ -18,8 +19,16 @@ export interface EnergyState {
   floor: Energy;
 }
 
-const energyOf = (valueOf: (register: keyof Energy) => number): Energy =>
-  byName(ENERGY_REGISTERS, (i) => valueOf(ENERGY_REGISTERS[i])) as Energy;
+export const energyOf = (valueOf: (register: keyof Energy, index: number) => number): Energy =>
+  byName(ENERGY_REGISTERS, (i) => valueOf(ENERGY_REGISTERS[i], i)) as Energy;
+
+/** The energy of a mean power. It is exact if the power kept its direction. */
+export const energyFrom = ({ active, reactive }: { active: number; reactive: number }, durationMs: number): Energy =>
+  energyOf((_, i) => (Math.max(0, [active, -active, reactive, -reactive][i]) * durationMs) / HOUR_MS);
+
+export const addEnergy = (a: Energy | undefined, b: Energy | undefined): Energy | undefined =>
+  a && b ? energyOf((register) => a[register] + b[register]) : (a ?? b);
+
 const ENERGY = objectOf(
   byName(ENERGY_REGISTERS, () => ({ type: 'number', minimum: 0, description: 'a number from 0 up' })),
 );

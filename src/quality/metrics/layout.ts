@@ -2,7 +2,7 @@ import { referenceOf } from '../../analysis/frames';
 import { type Circuit, findCircuit } from '../../circuit/circuit';
 import { unitScale } from '../../circuit/units';
 import type { Estimate } from '../../core/messages';
-import { own } from '../../core/text';
+import { getOwn } from '../../core/records';
 
 /** A stream's channels and orders, with its circuit as indices into `names`. */
 export interface Layout {
@@ -29,7 +29,7 @@ export function layoutOf(estimate: Estimate, settings: { voltages?: string; curr
   );
   return {
     names,
-    units: names.map((name) => own(estimate.units, name)),
+    units: names.map((name) => getOwn(estimate.units, name)),
     scales: names.map((name) => unitScale(estimate.units, name)),
     orders: [...estimate.orders],
     reference: names.indexOf(referenceOf(estimate)),

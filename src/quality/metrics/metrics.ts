@@ -1,9 +1,10 @@
 /** The aggregated results. `null` stands for what is undefined, such as the THD of a dead line. */
 import type { Circuit } from '../../circuit/circuit';
-import type { LockState } from '../../core/messages';
+import type { Installation } from '../../core/messages';
 import { FLAG, NUMBER, NUMBER_OR_NULL, TEXT, arrayOf, checker, objectOf, recordOf } from '../../core/schema';
 import { MAX_ORDERS } from '../../core/size-limits';
-import { STATE, TIME, isVouchedFor, kindOf, wrongKind } from '../../core/validate';
+import { STATE, TIME, isValidated, kindOf, wrongKind } from '../../core/validate';
+import type { LockState } from '../../dsp/tracker';
 import type { Energy } from './energy';
 
 /** The reasons for which a window is flagged, in the order in which `flags` lists them. */
@@ -68,6 +69,8 @@ export interface Power {
 export interface Sequences {
   /** The fundamental's negative over its positive sequence, in %. */
   unbalance: number | null;
+  /** Its zero over its positive sequence, in %. */
+  zeroUnbalance: number | null;
   /** RMS, in the unit of the first phase. */
   harmonics: { order: number; positive: number; negative: number; zero: number }[];
 }
@@ -92,6 +95,7 @@ export interface Metrics {
   first?: true;
   /** The stream fell silent, or the node closed, before the window was over. */
   incomplete?: true;
+  installation?: Installation;
   /** Which channels were taken for which phase. */
   circuit: Circuit;
   channels: Record<string, ChannelMetrics>;
@@ -147,16 +151,17 @@ const checkShape = checker(
       lineVoltages: arrayOf(NUMBER),
       energy: recordOf(NUMBER),
       note: TEXT,
+      installation: objectOf({}, { limits: TEXT }),
       circuit: objectOf({ voltages: arrayOf(TEXT), currents: arrayOf(TEXT) }),
       power: objectOf({ phases: arrayOf(POWER), total: POWER }),
-      sequences: recordOf(objectOf({ unbalance: NUMBER_OR_NULL })),
+      sequences: recordOf(objectOf({ unbalance: NUMBER_OR_NULL }, { zeroUnbalance: NUMBER_OR_NULL })),
     },
   ),
 );
 
 export function checkMetrics(payload: unknown): asserts payload is Metrics {
   if (kindOf(payload) !== 'metrics') throw wrongKind(payload, 'metrics');
-  if (!isVouchedFor(payload)) checkShape(payload);
+  if (!isValidated(payload)) checkShape(payload);
 }
 
 /** A quotient, or `null` where the divisor is zero. */

@@ -53,9 +53,8 @@ export class SequenceTotals {
       zero: Math.sqrt(this.zero[i] / seconds),
     }));
     const fundamental = harmonics.find(({ order }) => order === 1);
-    return {
-      unbalance: fundamental && !dead ? ratio(100 * fundamental.negative, fundamental.positive) : null,
-      harmonics,
-    };
+    const percentOf = (part: 'negative' | 'zero'): number | null =>
+      fundamental && !dead ? ratio(100 * fundamental[part], fundamental.positive) : null;
+    return { unbalance: percentOf('negative'), zeroUnbalance: percentOf('zero'), harmonics };
   }
 }

@@ -1,4 +1,4 @@
-import { byName } from '../../core/text';
+import { byName } from '../../core/records';
 import { tabulate } from '../../dsp/lists';
 import type { BaseWindow } from './base-window';
 import { ChannelTotals, thdOf } from './channel-totals';
@@ -11,7 +11,7 @@ import type { WiringCheck } from './wiring';
 export type WindowValues = Omit<Metrics, 'time' | 'duration' | 'state' | 'flagged' | 'flags'>;
 
 /** Keeps the least or the greatest value of each quantity. */
-class ExtremeKeeper {
+class RunningExtremes {
   private frequency?: number;
   private readonly channels: Extremes['channels'][string][] = [];
 
@@ -49,7 +49,7 @@ export class WindowTotals {
   private readonly power?: PowerTotals;
   private readonly voltageSequences?: SequenceTotals;
   private readonly currentSequences?: SequenceTotals;
-  private readonly extremes?: { minimum: ExtremeKeeper; maximum: ExtremeKeeper };
+  private readonly extremes?: { minimum: RunningExtremes; maximum: RunningExtremes };
 
   constructor(
     private readonly layout: Layout,
@@ -62,7 +62,8 @@ export class WindowTotals {
     if (layout.phases.length) this.power = new PowerTotals(layout);
     if (layout.voltages.length === 3) this.voltageSequences = new SequenceTotals(layout, layout.voltages);
     if (layout.currents.length === 3) this.currentSequences = new SequenceTotals(layout, layout.currents);
-    if (withExtremes) this.extremes = { minimum: new ExtremeKeeper(Math.min), maximum: new ExtremeKeeper(Math.max) };
+    if (withExtremes)
+      this.extremes = { minimum: new RunningExtremes(Math.min), maximum: new RunningExtremes(Math.max) };
   }
 
   get seconds(): number {
@@ -94,7 +95,7 @@ export class WindowTotals {
       rms: Math.sqrt(channel.meanSquare),
       thd: synchronised ? thdOf(channel, this.layout.orders, this.settings.thdOrder) : null,
     }));
-    for (const keeper of Object.values(this.extremes)) keeper.add(synchronised ? frequency : undefined, values);
+    for (const running of Object.values(this.extremes)) running.add(synchronised ? frequency : undefined, values);
   }
 
   /** A window that ends on a dead line has no ratios, unless part of it was alive. */

@@ -140,7 +140,7 @@ export class WiringCheck {
     }
     if ((sequences?.voltage?.unbalance ?? 0) > 100) {
       notes.push(
-        'The voltages turn backwards, so two phases are probably swapped, and the unbalance is over 100 %. Name them in phase order in the setting voltages.',
+        'The voltages have a negative sequence, so two phases are probably swapped, and the unbalance is over 100 %. Name them in phase order in the setting voltages.',
       );
     }
     return mayExport ? notes : notes.concat(pairNotes(layout, channels));

@@ -58,10 +58,10 @@ class MatFile {
       const unpacked =
         element.type === COMPRESSED &&
         (await inflate(await source.read(element.start, element.end - element.start), sizes[i]));
-      for (const own of unpacked
+      for (const variable of unpacked
         ? await this.elementsOf({ source: unpacked, start: 0, end: unpacked.size })
         : [element])
-        await this.addVariable(own, undefined, 0);
+        await this.addVariable(variable, undefined, 0);
     }
     // Simulink logs each signal as a struct of `values` and its `label`.
     return this.arrays.map((array) => ({

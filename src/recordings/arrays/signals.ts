@@ -80,7 +80,7 @@ async function valuesOf(signals: readonly Signal[], from: number, count: number)
 
 async function statedRate(arrays: readonly NumberArray[]): Promise<number | undefined> {
   const scalar = async (label: RegExp): Promise<number | undefined> => {
-    const array = arrays.find((own) => countOf(own) === 1 && label.test(ownName(own.name)));
+    const array = arrays.find((candidate) => countOf(candidate) === 1 && label.test(ownName(candidate.name)));
     return array && (await valuesOf(signalsOf(array, array, true), 0, 1))[0][0];
   };
   const rate = (await scalar(RATE_LABEL)) ?? rateFromStep((await scalar(STEP_LABEL)) ?? (await scalar(/^t_?s$/i)));

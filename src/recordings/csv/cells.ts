@@ -87,3 +87,15 @@ export function findDecimalMark(cells: readonly string[], separator: string): De
     );
   return separator !== ',' && cells.some((cell) => /^[^:]*,[^:]*$/.test(cell)) ? ',' : '.';
 }
+
+export interface CsvRecord {
+  /** The line on which it begins, counted from 1. */
+  readonly line: number;
+  readonly cells: readonly string[];
+}
+
+export interface Splitter {
+  readonly separator: string;
+  /** Takes the next whole lines. A record whose quote is still open waits for more, unless these are the last. */
+  split(lines: readonly string[], isLast: boolean): CsvRecord[];
+}

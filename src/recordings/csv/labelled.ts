@@ -1,5 +1,5 @@
 /** Lines in which each value carries its name, as for a serial plotter: "Voltage:1342,Current:-6.32". */
-import type { CsvRecord, Splitter } from './records';
+import type { CsvRecord, Splitter } from './cells';
 
 const PAIR =
   /(?<![^\s,;>])(\p{L}[^\s,;:=]{0,40}) ?[:=] ?([^\s,;:=]+?)(?: ?([mk]?[VA]|[mµu]?s)(?! ?[:=]))?(?![^\s,;])/gu;
@@ -31,7 +31,7 @@ export function labelledSplitter(sample: readonly string[]): Splitter | undefine
     const cells = names.map((name) => values.get(name) ?? '');
     if (begun) return [{ line, cells: cells.some(Boolean) ? cells : [text.trim()] }];
     begun = cells.every(Boolean);
-    return begun ? [names, cells].map((own) => ({ line, cells: own })) : [];
+    return begun ? [names, cells].map((row) => ({ line, cells: row })) : [];
   };
   return { separator: ',', split: (lines) => lines.flatMap(recordsOf) };
 }

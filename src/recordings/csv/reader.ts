@@ -7,9 +7,9 @@ import { chooseColumns } from '../channels';
 import type { Chunks, Reader } from '../reader';
 import { Rows } from '../rows';
 import { HEAD_BYTES, type ReadContext, type Source, encodingOf, readLines, warnOfGuess } from '../source';
-import { isMissing, isSkipped, isValue, parseNumber } from './cells';
+import { type CsvRecord, type Splitter, isMissing, isSkipped, isValue, parseNumber } from './cells';
 import { type CsvClock, findClock } from './clock';
-import { type CsvRecord, type Splitter, splitterFor } from './records';
+import { splitterFor } from './records';
 import { type CsvColumn, type CsvTable, findTable } from './table';
 
 const MAX_FOOTER_ROWS = 30;

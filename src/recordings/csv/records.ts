@@ -2,23 +2,11 @@
 import Papa from 'papaparse';
 import { quote } from '../../core/text';
 import { MAX_LINE_CHARACTERS } from '../source';
-import { findSeparator, isSkipped, splitCells, tidyCell } from './cells';
+import { type CsvRecord, type Splitter, findSeparator, isSkipped, splitCells, tidyCell } from './cells';
 import { ARRIVAL, labelledSplitter } from './labelled';
 
 /** How many lines at the end of the head show the data's layout. Titles and settings come before them. */
 export const SAMPLE_LINES = 40;
-
-export interface CsvRecord {
-  /** The line on which it begins, counted from 1. */
-  readonly line: number;
-  readonly cells: readonly string[];
-}
-
-export interface Splitter {
-  readonly separator: string;
-  /** Takes the next whole lines. A record whose quote is still open waits for more, unless these are the last. */
-  split(lines: readonly string[], isLast: boolean): CsvRecord[];
-}
 
 /**
  * The separator that Excel's "sep=" line states, or else the one that fits.
@@ -73,7 +61,7 @@ export function splitterFor(lines: readonly string[], givenSeparator: string | u
   // Between spaces the time of arrival is a column of its own. Before any other separator it would spoil the first cell.
   if (!sample.every((line) => ARRIVAL.test(line)) || !sample.some((line) => /[,;\t]/.test(line)))
     return separatedSplitter(givenSeparator ?? separatorOf(lines, sample));
-  const bare = (own: readonly string[]): string[] => own.map((line) => line.replace(ARRIVAL, ''));
+  const bare = (texts: readonly string[]): string[] => texts.map((line) => line.replace(ARRIVAL, ''));
   const plain = separatedSplitter(givenSeparator ?? separatorOf(bare(lines), bare(sample)));
-  return { ...plain, split: (own, isLast) => plain.split(bare(own), isLast) };
+  return { ...plain, split: (texts, isLast) => plain.split(bare(texts), isLast) };
 }

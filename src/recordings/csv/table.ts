@@ -2,8 +2,17 @@
 import { distinctNames } from '../../core/sample-types';
 import { quote } from '../../core/text';
 import { type Column, isUnit, readHeadings, unwrap } from '../channels';
-import { type DecimalMark, findDecimalMark, isBlank, isMissing, isSkipped, isTimeText, isValue } from './cells';
-import { type CsvRecord, SAMPLE_LINES } from './records';
+import {
+  type CsvRecord,
+  type DecimalMark,
+  findDecimalMark,
+  isBlank,
+  isMissing,
+  isSkipped,
+  isTimeText,
+  isValue,
+} from './cells';
+import { SAMPLE_LINES } from './records';
 
 const MAX_COLUMNS = 1000;
 /**

@@ -3,18 +3,18 @@ import { Analyser } from '../../analysis/analyser';
 import { CALIBRATION_FIELDS, type CalibrationSettings } from '../../circuit/calibration-settings';
 import { findCircuit, supplyPhases } from '../../circuit/circuit';
 import { type TimedWaveform, durationMs, sampleCount } from '../../core/messages';
+import { byName } from '../../core/records';
 import { pickSettings } from '../../core/settings';
-import { byName, messageOf } from '../../core/text';
+import { messageOf } from '../../core/text';
 import type { VoltageEvent } from '../../quality/event';
 import { EventDetector } from '../../quality/events/detector';
 import type { Flicker } from '../../quality/flicker/flicker';
 import { Flickermeter, MIN_FLICKER_RATE } from '../../quality/flicker/flickermeter';
 import { Aggregator } from '../../quality/metrics/aggregator';
-import { MetricsTotals } from '../../quality/metrics/combine';
 import type { Metrics } from '../../quality/metrics/metrics';
+import { MetricsTotals } from '../../quality/quantities/combine';
 import { readRecording } from '../../recordings/recording';
 import { RECORDING_FIELDS, type RecordingOptions } from '../../recordings/settings';
-import { SLOT_MS } from '../../time/slot-clock';
 import { type TitledPlot, eventPlots } from '../wave-plots';
 import { NoteTally } from './notes';
 import type { AnalysisSettings } from './settings';
@@ -63,7 +63,7 @@ class Analyst {
   private readonly analyser: Analyser;
   private readonly aggregator: Aggregator;
   private readonly verdicts: VerdictTally;
-  private readonly totals: { slot: MetricsTotals; good: MetricsTotals; flagged: MetricsTotals };
+  private readonly totals: { good: MetricsTotals; flagged: MetricsTotals };
   private readonly trends = new Trends();
   private readonly windows = { count: 0, flagged: 0 };
   private readonly events: { event: VoltageEvent; plots?: TitledPlot[] }[] = [];
@@ -86,7 +86,6 @@ class Analyst {
     this.aggregator = new Aggregator({ voltages, currents, thdOrder, generation });
     this.verdicts = new VerdictTally(settings);
     this.totals = {
-      slot: new MetricsTotals(thdOrder),
       good: new MetricsTotals(thdOrder),
       flagged: new MetricsTotals(thdOrder),
     };
@@ -110,7 +109,6 @@ class Analyst {
     for (const metrics of this.aggregator.flush()) this.addWindow(metrics);
     for (const event of this.detector?.flush().ended ?? []) this.addEvent(event);
     this.flicker.push(...(this.flickermeter?.flush() ?? []));
-    this.closeSlot();
     const whole = totals.good.metrics ?? totals.flagged.metrics;
     if (!whole || !opening) return undefined;
     this.events.sort((a, b) => a.event.time - b.event.time);
@@ -173,19 +171,10 @@ class Analyst {
     this.windows.count++;
     this.energy = metrics.energy ?? this.energy;
     if (metrics.flagged) this.windows.flagged++;
-    this.totals[metrics.flagged ? 'flagged' : 'slot'].add(metrics);
-    if (!metrics.flagged) this.verdicts.addWindow(metrics);
-    if (this.totals.slot.durationMs >= SLOT_MS) this.closeSlot();
+    this.totals[metrics.flagged ? 'flagged' : 'good'].add(metrics);
+    this.verdicts.add(metrics);
     this.notes.addWindow(metrics);
     if (this.withPlots) this.trends.add(metrics);
-  }
-
-  private closeSlot(): void {
-    const { metrics } = this.totals.slot;
-    if (!metrics) return;
-    this.verdicts.addSlot(metrics);
-    this.totals.good.add(metrics);
-    this.totals.slot = new MetricsTotals(this.settings.thdOrder);
   }
 
   private addEvent(withWaveform: VoltageEvent): void {

@@ -1,16 +1,18 @@
 /** A recording's report, as one page of HTML. */
-import { own } from '../../core/text';
+import { getOwn } from '../../core/records';
 import { lineChart, spectrumChart } from '../charts';
 import { type Content, type Markup, figure, htmlTable, markup, page } from '../html';
+import type { Sheet } from '../sheet';
 import { type TitledPlot, WavePlots, channelGroups } from '../wave-plots';
 import { type Analysis, MAX_PLOTTED_EVENTS, type Summary } from './analysis';
+import { firstPage } from './first-page';
 import { eventCells, summaryTables } from './tables';
 
 const figures = (plots: readonly TitledPlot[]): Markup[] => plots.map((plot) => figure(plot.title, lineChart(plot)));
 
 /** Each group's harmonics. Where limits apply, the bars are the values that they judge, in their unit. */
 function spectra({ channels, circuit, limits }: Summary): Markup[] {
-  return channelGroups(Object.keys(channels), circuit, (name) => own(channels, name)?.unit).flatMap((group) => {
+  return channelGroups(Object.keys(channels), circuit, (name) => getOwn(channels, name)?.unit).flatMap((group) => {
     const names = group.names
       .filter((name) => channels[name].thd !== null)
       .filter((name, i) => !i || (name !== circuit.neutralVoltage && name !== circuit.neutralCurrent));
@@ -49,14 +51,15 @@ Dots are settled values. Where only a faint line runs, the signal was still chan
 ${summary.eventCount > MAX_PLOTTED_EVENTS && `These are the first ${MAX_PLOTTED_EVENTS} of ${summary.eventCount} events.`}</p>${sections}`;
 }
 
-export function recordingPage(name: string, analysis: Analysis): string {
+export function recordingPage(name: string, analysis: Analysis, credits: Pick<Sheet, 'site' | 'author'> = {}): string {
   const { summary, opening, trends } = analysis;
   const waves = new WavePlots(opening, opening.time, 'ms from the start', summary.circuit).samples();
   const bars = spectra(summary);
   const trendRemark =
     'Each point is a window of 200 ms. In a long file, a line is their mean, with the lowest and highest drawn faintly.';
   return page(name, [
-    summaryTables(analysis).map(htmlTable),
+    firstPage(analysis, credits),
+    summaryTables(analysis).slice(1).map(htmlTable),
     markup`<h2>The first cycles</h2>${figures(waves)}`,
     bars.length > 0 && markup`<h2>Harmonic subgroups</h2>${bars}`,
     trends.length > 0 && markup`<h2>Trends</h2><p class="remark">${trendRemark}</p>${figures(trends)}`,

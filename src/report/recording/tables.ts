@@ -1,28 +1,32 @@
 /** A recording's results as tables, the same for the terminal and the page. */
 import { CALIBRATION_FIELDS, type CalibrationSettings } from '../../circuit/calibration-settings';
+import { placeOf } from '../../circuit/conductors';
 import { roleOf } from '../../circuit/roles';
 import { orderName } from '../../core/orders';
-import { own, plural } from '../../core/text';
+import { getOwn } from '../../core/records';
+import { capitalised, plural } from '../../core/text';
 import { significant } from '../../dsp/numbers';
 import type { VoltageEvent } from '../../quality/event';
-import { quantityName } from '../../quality/limits/names';
 import type { ChannelMetrics, Power } from '../../quality/metrics/metrics';
+import { POWER_QUANTITIES } from '../../quality/quantities/table';
+import { criterionName, quantityName } from '../../quality/standards/names';
 import { SLOT_MS } from '../../time/slot-clock';
 import {
   FIRST_DATE_MS,
-  capitalised,
+  durationText,
   energyText,
+  eventDuration,
   eventLevel,
   eventName,
-  eventSpan,
+  explainedValues,
   fixed,
   measured,
-  prefixed,
-  span,
+  quantityText,
+  shareText,
 } from '../format';
 import type { Table } from '../table';
 import type { Analysis, Summary } from './analysis';
-import { REQUIRED_SHARE, type Verdict } from './verdicts';
+import type { Verdict } from './verdicts';
 
 const SHOWN_HARMONICS = 3;
 const USUAL_THD_ORDER = 40;
@@ -34,13 +38,13 @@ const MIN_SHOWN_PERCENT = 0.005;
 /** The settings that are not at their defaults. Every value in the report depends on them. */
 const calibrationRows = (calibration: CalibrationSettings): string[][] =>
   Object.entries(CALIBRATION_FIELDS).flatMap(([name, field]) => {
-    const given = own(calibration, name);
+    const given = getOwn(calibration, name);
     return given === undefined || given === field.default
       ? []
       : [[`${field.label} given`, `${given} ${field.unit ?? ''}`.trim()]];
   });
 
-function overview({ summary, calibration }: Analysis): Table {
+export function overview({ summary, calibration }: Analysis): Table {
   const { time, duration, sampleRate, frequency, flagged, flags, windows, channels } = summary;
   const highest = Math.max(1, ...Object.values(channels)[0].harmonics.map(({ order }) => order));
   const reasons = windows.flagged ? `, ${windows.flagged} flagged (${windows.reasons.join(', ')})` : ', none flagged';
@@ -49,7 +53,7 @@ function overview({ summary, calibration }: Analysis): Table {
       ...(time >= FIRST_DATE_MS
         ? [['Start', `${new Date(time).toISOString().replace('T', ' ').slice(0, -1)} UTC`]]
         : []),
-      ['Length', `${span(duration)} at ${significant(sampleRate, 6)} S/s`],
+      ['Length', `${durationText(duration)} at ${significant(sampleRate, 6)} S/s`],
       ...calibrationRows(calibration),
       ...(highest < USUAL_THD_ORDER ? [['Orders', `THD and limits cover no order above ${orderName(highest)}`]] : []),
       ['Windows', `${windows.count} of up to 200 ms${reasons}`],
@@ -69,13 +73,9 @@ function overview({ summary, calibration }: Analysis): Table {
 }
 
 function roleText(name: string, unit: string | undefined, { circuit }: Summary): string {
-  for (const [kind, phases] of Object.entries({ voltage: circuit.voltages, current: circuit.currents })) {
-    const phase = phases.indexOf(name);
-    const next = kind === 'voltage' && circuit.lineToLine ? `–L${((phase + 1) % 3) + 1}` : '';
-    if (phase >= 0) return phases.length > 1 ? `${kind} L${phase + 1}${next}` : kind;
-  }
-  if (name === circuit.neutralVoltage) return 'neutral voltage';
-  if (name === circuit.neutralCurrent) return 'neutral current';
+  const { role, conductor } = placeOf(name, circuit);
+  if (role) return `${role} ${conductor}`;
+  if (conductor) return `neutral ${name === circuit.neutralVoltage ? 'voltage' : 'current'}`;
   const { quantity } = roleOf(name, unit, undefined);
   return quantity ? `other ${quantity}` : 'unknown';
 }
@@ -98,29 +98,33 @@ const channelTable = (summary: Summary): Table => ({
     fixed(channel.thd, 2, '%'),
     largestHarmonics(channel),
   ]),
-  remark:
-    summary.sequences?.voltage && `The voltage unbalance is ${fixed(summary.sequences.voltage.unbalance, 2, '%')}.`,
+  remark: explainedValues(summary)
+    .map(({ text }) => text)
+    .join(' '),
 });
 
 function powerTable({ phases, total }: NonNullable<Summary['power']>, energy: Summary['energy']): Table {
-  const row = (name: string, { active, reactive, apparent, powerFactor, displacementFactor }: Power): string[] => [
+  const row = (name: string, power: Power): string[] => [
     name,
-    prefixed(active, 'W'),
-    prefixed(reactive, 'var', apparent),
-    prefixed(apparent, 'VA'),
-    fixed(powerFactor, 3),
-    fixed(displacementFactor, 3),
+    ...POWER_QUANTITIES.map((quantity) => quantityText(quantity, quantity.read(power), power.apparent)),
   ];
   return {
     title: 'Power',
     remark: energy && `Energy over the whole file: ${energyText(energy)}.`,
-    head: ['Phase', 'Active', 'Reactive', 'Apparent', 'Power factor', 'cos φ'],
+    head: ['Phase', ...POWER_QUANTITIES.map(({ label }) => capitalised(label.replace(/ power$/, '')))],
     rows: [
       ...phases.map((phase) => row(`${phase.voltage} × ${phase.current}`, phase)),
       ...(phases.length > 1 ? [row('Total', total)] : []),
     ],
   };
 }
+
+export const VERDICTS = {
+  within: 'within',
+  exceeded: 'EXCEEDED',
+  incomplete: 'not all measured',
+  flagged: 'not judged',
+};
 
 function limitTable({ table, status, covers, checks, note }: Summary['limits'], isLong: boolean): Table {
   const load = ({ value, limit }: Verdict): number => (value ?? 0) / limit;
@@ -129,22 +133,30 @@ function limitTable({ table, status, covers, checks, note }: Summary['limits'], 
   const [exceeded, within, unmeasured] = [having('exceeded'), having('within'), having('not-measured')];
   const missing = [...new Set(unmeasured.map(({ quantity }) => quantityName(quantity)))];
   const sentences = [
-    `Of ${plural(checks.length, 'limit')}, ${exceeded.length} exceeded, ${within.length} kept and ${unmeasured.length} not measured.`,
+    `Of ${plural(checks.length, 'limit')}, ${exceeded.length} exceeded, ${within.length} within and ${unmeasured.length} not measured.`,
     covers.length ? `The verdict covers ${covers.map(quantityName).join(', ')}.` : '',
     missing.length && covers.length
       ? `Not measured: ${missing.slice(0, 4).join(', ')}${missing.length > 4 ? ' …' : '.'}`
       : '',
-    isLong ? `A limit must hold for ${REQUIRED_SHARE} % of the 10-minute values.` : '',
+    isLong ? 'The verdicts rest on the 10-minute values, as in a week’s report.' : '',
     note ?? '',
   ];
   return {
-    title: `Limits of ${table}: ${{ within: 'within', exceeded: 'EXCEEDED', incomplete: 'not all measured', flagged: 'not judged' }[status]}`,
-    head: ['Most critical', 'Channel', 'Value', 'Worst 200 ms', 'Limit', ...(isLong ? ['Time within'] : []), 'Verdict'],
+    title: `Limits of ${table}: ${VERDICTS[status]}`,
+    head: [
+      'Most critical',
+      'Channel',
+      'Value',
+      'Worst 200 ms',
+      'Limit',
+      ...(isLong ? ['Values within'] : []),
+      'Verdict',
+    ],
     rows: [...exceeded.slice(0, SHOWN_CHECKS.exceeded), ...within.slice(0, SHOWN_CHECKS.within)].map((check) => [
-      capitalised(quantityName(check.quantity)) + (check.nominal ? `, off ${significant(check.nominal, 5)}` : ''),
+      criterionName(check.quantity) + (check.nominal ? `, off ${significant(check.nominal, 5)}` : ''),
       check.channel ?? 'all',
       ...[check.value, check.worst, check.limit].map((value) => fixed(value, 2, check.unit)),
-      ...(isLong ? [fixed(check.share, 0, '%')] : []),
+      ...(isLong ? [shareText(check.share)] : []),
       check.status,
     ]),
     remark: status === 'flagged' ? undefined : sentences.filter(Boolean).join(' '),
@@ -155,7 +167,7 @@ function limitTable({ table, status, covers, checks, note }: Summary['limits'], 
 export const eventCells = (event: VoltageEvent, startMs: number): string[] => [
   eventName(event),
   fixed((event.time - startMs) / 1000, 3, 's'),
-  eventSpan(event),
+  eventDuration(event),
   eventLevel(event),
   event.channels.join(', '),
 ];
@@ -165,7 +177,7 @@ function flickerTable({ flicker }: Summary): Table {
   const whole = flicker.filter(({ flagged, incomplete }) => !flagged && !incomplete);
   const used = whole.length ? whole : flicker;
   const highest = (name: string, key: 'pst' | 'plt' | 'pinstMax'): string => {
-    const values = used.flatMap(({ channels }) => own(channels, name)?.[key] ?? []);
+    const values = used.flatMap(({ channels }) => getOwn(channels, name)?.[key] ?? []);
     return fixed(values.length ? Math.max(...values) : null, 2);
   };
   const reasons = [...new Set(used.flatMap(({ flags }) => flags))].filter((flag) => flag !== 'start');

@@ -1,5 +1,5 @@
 /** The course of a recording's main values, from window to window. */
-import { own } from '../../core/text';
+import { getOwn } from '../../core/records';
 import type { Metrics } from '../../quality/metrics/metrics';
 import { Trend } from '../series';
 import { type TitledPlot, channelGroups } from '../wave-plots';
@@ -28,7 +28,7 @@ export class Trends {
   plots({ channels, circuit, power }: Metrics): TitledPlot[] {
     if (this.count < MIN_WINDOWS) return [];
     const axis = { xName: 's from the start', dots: this.count < 60 };
-    const groups = channelGroups(Object.keys(channels), circuit, (name) => own(channels, name)?.unit);
+    const groups = channelGroups(Object.keys(channels), circuit, (name) => getOwn(channels, name)?.unit);
     const lines = (kind: string, names: readonly string[]) =>
       names.map((name) => this.trend(`${kind} ${name}`).line(name));
     const powerLines = [this.trend('active').line('Active, kW'), this.trend('reactive').line('Reactive, kvar')];

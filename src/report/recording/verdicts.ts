@@ -1,22 +1,32 @@
 /** Judges a recording against a table of limits. */
+import { scaleOf } from '../../circuit/units';
+import { groupBy } from '../../core/groups';
 import { pickSettings } from '../../core/settings';
 import { LimitChecker } from '../../quality/limits/checker';
-import type { CheckStatus, LimitCheck } from '../../quality/limits/checks';
+import type { LimitCheck } from '../../quality/limits/checks';
 import { statusOf } from '../../quality/limits/monitor';
 import { LIMIT_FIELDS, type LimitSettings } from '../../quality/limits/settings';
-import type { LimitTable } from '../../quality/limits/tables';
 import type { Metrics } from '../../quality/metrics/metrics';
+import { type Aggregate, aggregateOf } from '../../quality/quantities/aggregate';
+import { joinAggregates } from '../../quality/quantities/join';
+import { type FrequencyValue, ShortValues, withFrequencies } from '../../quality/quantities/short-values';
+import { type Criterion, bySeverity } from '../../quality/standards/judge';
+import { Period, type TenMinuteValue } from '../../quality/standards/period';
+import { rulesOf } from '../../quality/standards/rules';
+import type { LimitTable } from '../../quality/standards/tables';
+import { SLOT_MS } from '../../time/slot-clock';
+import { startOfStep } from '../../time/timestamps';
 
-/** The share of the 10-minute values, in %, that must keep a limit. The standards ask the same of a week's. */
-export const REQUIRED_SHARE = 95;
-/** The same for the frequency's 10 s values. */
-const REQUIRED_FREQUENCY_SHARE = 99.5;
+/** The windows that wait to be joined into their slot. */
+const MAX_WAITING = 50;
 
 export interface Verdict extends Omit<LimitCheck, 'week' | 'margin'> {
   /** The worst 200 ms value. */
   worst: number | null;
-  /** The % of the unflagged time whose 10-minute value kept the limit. A shorter file is one value. */
+  /** The % of the 10-minute values that kept the limit, or for the frequency of the 10 s values. A shorter file is one value. */
   share: number | null;
+  /** What decides, if the file has such values: the worst of the standard's rules for this limit. */
+  criterion?: Criterion;
 }
 
 export interface Verdicts {
@@ -30,62 +40,89 @@ export interface Verdicts {
 
 const keyOf = ({ channel, quantity }: LimitCheck): string => `${quantity} ${channel}`;
 
+/** Gathers a recording's 10-minute values, as the history would. */
+class Slots {
+  private readonly closed: TenMinuteValue[] = [];
+  private open: Aggregate[] = [];
+  private startMs = NaN;
+  private readonly shortValues = new ShortValues();
+  private readonly frequencies: FrequencyValue[] = [];
+
+  add(metrics: Metrics): void {
+    const window = aggregateOf(metrics);
+    const startMs = startOfStep((window.startMs + window.untilMs) / 2, SLOT_MS);
+    if (startMs !== this.startMs) this.close();
+    this.startMs = startMs;
+    this.open.push(window);
+    if (this.open.length > MAX_WAITING) this.open = [joinAggregates(startMs, this.open)];
+    this.frequencies.push(
+      ...this.shortValues.push({ ...window, channels: [] }).filter((value) => value.kind === 'frequency'),
+    );
+  }
+
+  finish(): TenMinuteValue[] {
+    this.close();
+    const bySlot = groupBy(this.frequencies, ({ timeMs }) => startOfStep(timeMs, SLOT_MS));
+    return this.closed.map((slot) => ({
+      ...slot,
+      frequencies: withFrequencies(undefined, bySlot.get(slot.startMs) ?? []),
+    }));
+  }
+
+  private close(): void {
+    if (this.open.length) this.closed.push(joinAggregates(this.startMs, this.open.splice(0)));
+  }
+}
+
 export class VerdictTally {
-  private readonly settings: LimitSettings;
-  private readonly checkers: Record<'window' | 'slot' | 'whole', LimitChecker>;
-  private readonly tallies = new Map<string, { withinMs: number; judgedMs: number }>();
+  private readonly checkers: Record<'window' | 'whole', LimitChecker>;
+  private readonly slots = new Slots();
   private readonly worst = new Map<string, number>();
 
   /** Throws if the settings give no usable table. */
-  constructor(settings: Omit<Partial<LimitSettings>, 'channels'>) {
-    this.settings = pickSettings(LIMIT_FIELDS, { ...settings, channels: undefined });
-    const [window, slot, whole] = [1, 2, 3].map(() => new LimitChecker(this.settings));
-    this.checkers = { window, slot, whole };
+  constructor(given: Omit<Partial<LimitSettings>, 'channels'>) {
+    const settings = pickSettings(LIMIT_FIELDS, { ...given, channels: undefined });
+    this.checkers = { window: new LimitChecker(settings), whole: new LimitChecker(settings) };
   }
 
-  /** Takes an unflagged window. */
-  addWindow(metrics: Metrics): void {
-    for (const check of this.checkers.window.push(metrics).checks) {
+  add(metrics: Metrics): void {
+    this.slots.add(metrics);
+    for (const check of metrics.flagged ? [] : this.checkers.window.push(metrics).checks)
       if (check.value !== null) this.worst.set(keyOf(check), Math.max(check.value, this.worst.get(keyOf(check)) ?? 0));
-      if (check.quantity === 'frequency') this.count(check, metrics.duration);
-    }
   }
 
-  /** Takes the unflagged windows of up to ten minutes, combined. */
-  addSlot(metrics: Metrics): void {
-    for (const check of this.checkers.slot.push(metrics).checks)
-      if (check.quantity !== 'frequency') this.count(check, metrics.duration);
-  }
-
-  private count(check: LimitCheck, durationMs: number): void {
-    if (check.margin === null) return;
-    const tally = this.tallies.get(keyOf(check)) ?? { withinMs: 0, judgedMs: 0 };
-    this.tallies.set(keyOf(check), tally);
-    tally.judgedMs += durationMs;
-    if (check.status === 'within') tally.withinMs += durationMs;
-  }
-
-  /** `whole` gives each check its value. */
+  /** `whole` gives each check its value. That decides where the file is too short for the standard's own values. */
   verdicts(whole: Metrics): Verdicts {
     const { table } = this.checkers.whole;
     const { checks: all, covers, note } = this.checkers.whole.push(whole);
+    const slots = this.slots.finish();
+    const period = new Period(
+      { fromMs: slots[0].startMs, toMs: slots[slots.length - 1].startMs + SLOT_MS, slots },
+      true,
+    );
+    const level = all.find(({ quantity }) => quantity === 'voltage');
+    const nominalVolts = level?.nominal && level.nominal * scaleOf(level.nominalUnit);
+    const rules = rulesOf(table, { nominalVolts }).filter(
+      ({ values }) => values === '10 s' || (values === '10 min' && whole.duration >= 0.99 * SLOT_MS),
+    );
     const checks = all.map((check): Verdict => {
-      const { week: _week, margin: _margin, ...rest } = check;
-      const tally = this.tallies.get(keyOf(check));
-      const share = tally?.judgedMs ? (100 * tally.withinMs) / tally.judgedMs : null;
-      const status: CheckStatus =
-        share !== null && share < (check.quantity === 'frequency' ? REQUIRED_FREQUENCY_SHARE : REQUIRED_SHARE)
-          ? 'exceeded'
-          : check.status;
-      return { ...rest, status, worst: this.worst.get(keyOf(check)) ?? null, share };
+      const { week: _week, margin, ...rest } = check;
+      const criteria = rules
+        .filter(({ quantity }) => quantity === check.quantity)
+        .map((rule) => period.judge(rule, check.channel, table, nominalVolts))
+        .filter(({ share }) => share !== null);
+      const worst = this.worst.get(keyOf(check)) ?? null;
+      const criterion = criteria.toSorted(bySeverity).at(0);
+      if (!criterion || whole.flagged)
+        return { ...rest, worst, share: margin === null || whole.flagged ? null : check.status === 'within' ? 100 : 0 };
+      return {
+        ...rest,
+        status: criterion.status === 'not-met' ? 'exceeded' : 'within',
+        worst,
+        share: criteria[0].share,
+        criterion,
+      };
     });
-    return {
-      table: table.label,
-      basis: table.basis,
-      covers,
-      status: statusOf(checks),
-      checks,
-      ...(note && { note }),
-    };
+    return { table: table.label, basis: table.basis, covers, status: statusOf(checks), checks, ...(note && { note }) };
   }
 }

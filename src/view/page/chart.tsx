@@ -55,22 +55,22 @@ export function Chart({ label, option, height = 260, onZoom, onPick }: Props): J
   handlers.current = { onZoom, onPick };
   const [chart, setChart] = useState<ECharts>();
   useEffect(() => {
-    const own = init(box.current, theme(), { renderer: 'svg' });
-    own.on('brushEnd', (event) => {
+    const instance = init(box.current, theme(), { renderer: 'svg' });
+    instance.on('brushEnd', (event) => {
       const range = (event as { areas: { coordRange: number[] }[] }).areas.at(0)?.coordRange;
-      own.dispatchAction({ type: 'brush', areas: [] });
+      instance.dispatchAction({ type: 'brush', areas: [] });
       if (range) handlers.current.onZoom?.(range[0], range[1]);
     });
-    own.on('click', ({ data }) => handlers.current.onPick?.(data as number[]));
-    const observer = new ResizeObserver(() => own.resize());
+    instance.on('click', ({ data }) => handlers.current.onPick?.(data as number[]));
+    const observer = new ResizeObserver(() => instance.resize());
     observer.observe(box.current as HTMLDivElement);
-    const recolour = (): void => own.setTheme(theme());
+    const recolour = (): void => instance.setTheme(theme());
     DARK.addEventListener('change', recolour);
-    setChart(own);
+    setChart(instance);
     return () => {
       DARK.removeEventListener('change', recolour);
       observer.disconnect();
-      own.dispose();
+      instance.dispose();
     };
   }, []);
   useEffect(() => {

@@ -1,9 +1,9 @@
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useRef } from 'preact/hooks';
-import type { StoredEvent } from '../../history/store/news';
+import type { StoredEvent } from '../../history/store/occasional';
 import type { VoltageEvent } from '../../quality/event';
 import { lineChart } from '../../report/charts';
-import { eventLevel, eventName, eventSpan } from '../../report/format';
+import { eventDuration, eventLevel, eventName } from '../../report/format';
 import { isOutsideItic, isSupplyEvent, iticChart } from '../../report/itic';
 import type { TitledPlot } from '../../report/wave-plots';
 import { HOUR_MS } from '../../time/timestamps';
@@ -57,7 +57,7 @@ function EventDetail({ meter, id, version }: { meter: string; id: string; versio
       <Progress asked={asked} />
       {event && (
         <p>
-          {levelText(event)}, {eventSpan(event)}, on {event.channels.join(', ')}.{' '}
+          {levelText(event)}, {eventDuration(event)}, on {event.channels.join(', ')}.{' '}
           {!event.hasWaveform &&
             (event.duration === null
               ? 'Its waveform comes when it ends.'
@@ -108,7 +108,7 @@ function EventList({
             <td>{isOutsideItic(event) ? <State level="bad">{eventName(event)}</State> : eventName(event)}</td>
             <td>
               {event.duration !== null ? (
-                eventSpan(event)
+                eventDuration(event)
               ) : isOpen(event) ? (
                 <State level="bad">going on</State>
               ) : (
@@ -139,7 +139,7 @@ export function EventsPage({ meter, detail, choices, hasHistory }: PageProps): J
   const stored = asked.answers?.at(0);
   const open = recent.filter(({ duration }) => duration === null);
   const isOpen = (event: VoltageEvent): boolean =>
-    detail?.summary.level !== 'dead' && open.some((own) => isSameEvent(own, event));
+    detail?.summary.level !== 'dead' && open.some((other) => isSameEvent(other, event));
   const events = hasHistory ? listedEvents(stored ?? [], open) : recent;
   const curve = useMemo(
     () => ({ ...iticChart(events), tooltip: { show: false } }),

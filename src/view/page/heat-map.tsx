@@ -1,8 +1,8 @@
 /** One channel's orders over time. */
-import { FIRST_ORDER } from '../../history/quantities';
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { SpectrumPoint } from '../../history/trend';
+import { FIRST_ORDER } from '../../quality/quantities/aggregate';
 import { Chart } from './chart';
 import { DATES, Progress } from './parts';
 import type { Period } from './period';

@@ -1,10 +1,21 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
+import { capitalised } from '../../core/text';
 import { significant } from '../../dsp/numbers';
 import type { StreamSummary } from '../../history/answers';
 import type { TrendPoint } from '../../history/trend';
+import {
+  CHANNEL_QUANTITIES,
+  ENERGY_QUANTITIES,
+  FLICKER_QUANTITIES,
+  ORDER,
+  POWER_QUANTITIES,
+  type Quantity,
+  STREAM_QUANTITIES,
+  isStored,
+} from '../../quality/quantities/table';
 import { type Line, type Point, lineChart } from '../../report/charts';
-import { fixed, measured, roughSpan } from '../../report/format';
+import { fixed, measured, roughDuration } from '../../report/format';
 import { Chart } from './chart';
 import { HeatMap } from './heat-map';
 import { Card, DATES, NeedsHistory, type PageProps, Progress, Scroll, Select } from './parts';
@@ -13,7 +24,8 @@ import { urlOf, useAnswers } from './server';
 
 const POINTS = { shown: 500, saved: 100_000 };
 
-interface Quantity {
+/** A quantity as the page offers it. */
+interface Offer {
   readonly label: string;
   readonly name: string;
   /** The role of the channels that have it. Without one, it belongs to all phases together. */
@@ -26,27 +38,47 @@ interface Quantity {
   readonly isSum?: boolean;
 }
 
-const orders = (of: string): Quantity[] =>
-  Array.from({ length: 49 }, (_, i) => ({ label: `Order ${i + 2} of the ${of}`, name: `h${i + 2}`, of, unit: '%' }));
-const QUANTITIES: Quantity[] = [
-  { label: 'Voltage', name: 'rms', of: 'voltage' },
-  { label: 'Voltage THD', name: 'thd', of: 'voltage', unit: '%' },
-  { label: 'Current', name: 'rms', of: 'current' },
-  { label: 'Current THD', name: 'thd', of: 'current', unit: '%' },
-  { label: 'Frequency', name: 'frequency', unit: 'Hz', leastSpan: 0.2 },
-  { label: 'Voltage unbalance', name: 'unbalance', unit: '%' },
-  { label: 'Flicker Pst', name: 'pst', of: 'voltage', unit: '' },
-  { label: 'Active power, total', name: 'active', unit: 'kW', scale: 1e-3 },
-  { label: 'Active power, per phase', name: 'active', of: 'current', unit: 'kW', scale: 1e-3 },
-  { label: 'Reactive power, total', name: 'reactive', unit: 'kvar', scale: 1e-3 },
-  { label: 'Power factor, total', name: 'powerFactor', unit: '', leastSpan: 0.1 },
-  { label: 'Energy imported, total', name: 'imported', unit: 'kWh', scale: 1e-3, isSum: true },
-  { label: 'Energy exported, total', name: 'exported', unit: 'kWh', scale: 1e-3, isSum: true },
+const MAX_ORDER = 50;
+
+/** Power and energy are shown in thousands. */
+function offerOf({ name, unit, averaging }: Omit<Quantity, 'read'>, label: string, of?: string): Offer {
+  const isKilo = /^(W|var|VA)/.test(unit ?? '');
+  return {
+    label,
+    name,
+    of,
+    unit: isKilo ? `k${unit}` : unit,
+    scale: isKilo ? 1e-3 : 1,
+    leastSpan: unit === 'Hz' ? 0.2 : undefined,
+    isSum: averaging === 'sum',
+  };
+}
+
+const ROLES = ['voltage', 'current'];
+const OFFERS: Offer[] = [
+  ...ROLES.flatMap((role) =>
+    CHANNEL_QUANTITIES.filter(isStored).map((quantity) =>
+      offerOf(quantity, capitalised(quantity.name === 'rms' ? role : `${role} ${quantity.label}`), role),
+    ),
+  ),
+  ...STREAM_QUANTITIES.filter(isStored).map((quantity) => offerOf(quantity, capitalised(quantity.label))),
+  ...FLICKER_QUANTITIES.filter(isStored).map((quantity) => offerOf(quantity, capitalised(quantity.label), 'voltage')),
+  ...POWER_QUANTITIES.filter(isStored).flatMap((quantity) => [
+    offerOf(quantity, `${capitalised(quantity.label)}, total`),
+    offerOf(quantity, `${capitalised(quantity.label)}, per phase`, 'current'),
+  ]),
+  ...ENERGY_QUANTITIES.map((quantity) => offerOf(quantity, `${capitalised(quantity.label)}, total`)),
   { label: 'RMS of other channels', name: 'rms', of: '' },
-  ...orders('voltage'),
-  ...orders('current'),
+  ...ROLES.flatMap((of) =>
+    Array.from({ length: MAX_ORDER - 1 }, (_, i) => ({
+      label: `Order ${i + 2} of the ${of}`,
+      name: `h${i + 2}`,
+      of,
+      unit: ORDER.unit,
+    })),
+  ),
 ];
-const idOf = ({ name, of }: Quantity): string => (of === undefined ? name : `${of}-${name}`);
+const idOf = ({ name, of }: Offer): string => (of === undefined ? name : `${of}-${name}`);
 
 /** It breaks where nothing was recorded. */
 function lineOf(name: string, points: readonly TrendPoint[], scale: number): Line {
@@ -67,7 +99,7 @@ function Trend({
   period,
 }: {
   meter: string;
-  quantity: Quantity;
+  quantity: Offer;
   channels: StreamSummary['channels'];
   period: Period;
 }): JSX.Element {
@@ -98,7 +130,7 @@ function Trend({
       lines,
       yName: unit,
       dots,
-      leastSpan: span ?? (unit === '%' || name === 'pst' ? 1 : 0),
+      leastSpan: span ?? (unit === '%' || unit === '' ? 1 : 0),
       fromZero: span === undefined,
     });
   }, [answers]);
@@ -121,7 +153,8 @@ function Trend({
       <Chart label={`${label} over time`} option={option} height={320} onZoom={showPeriod} />
       {isSum && (
         <p class="quiet">
-          Each point is the energy of up to {roughSpan(Math.max(...answers.flat().map(({ duration }) => duration)))}.
+          Each point is the energy of up to {roughDuration(Math.max(...answers.flat().map(({ duration }) => duration)))}
+          .
         </p>
       )}
       <Scroll>
@@ -168,8 +201,8 @@ export function HistoryPage({ meter, stored, streams, choices, hasHistory }: Pag
   if (meter === undefined || !stored?.channels.length)
     return <Card>The history has no metrics of this meter yet.</Card>;
   const having = (role: string | undefined) => stored.channels.filter((channel) => channel.role === role);
-  const offered = QUANTITIES.filter(({ of }) => of === undefined || having(of).length);
-  const quantity = offered.find((own) => idOf(own) === choices.quantity) ?? offered[0];
+  const offered = OFFERS.filter(({ of }) => of === undefined || having(of).length);
+  const quantity = offered.find((offer) => idOf(offer) === choices.quantity) ?? offered[0];
   const channel = (
     stored.channels.find(({ name }) => name === choices.channel) ??
     having('voltage').at(0) ??
@@ -189,10 +222,10 @@ export function HistoryPage({ meter, stored, streams, choices, hasHistory }: Pag
             label="Quantity"
             name="quantity"
             value={idOf(quantity)}
-            options={offered.map((own) => [idOf(own), own.label])}
+            options={offered.map((offer) => [idOf(offer), offer.label])}
           />
         </div>
-        <Trend {...{ meter, quantity, period }} channels={having(quantity.of).slice(0, 6)} />
+        <Trend {...{ meter, quantity, period }} channels={having(quantity.of ?? 'voltage').slice(0, 6)} />
       </Card>
       <Card
         title="Harmonics over time"

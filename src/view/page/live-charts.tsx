@@ -1,6 +1,6 @@
 /** The live page's waveforms, spectrum and harmonic power. */
 import type { JSX } from 'preact';
-import { own } from '../../core/text';
+import { getOwn } from '../../core/records';
 import { significant } from '../../dsp/numbers';
 import type { Metrics } from '../../quality/metrics/metrics';
 import { LIMIT_COLOUR, type Point, lineChart, spectrumChart } from '../../report/charts';
@@ -42,7 +42,7 @@ export function Waveforms({ metrics, detail: { scope }, choices }: Props): JSX.E
   const groups = (['voltage', 'current'] as const)
     .map((kind) =>
       (chosen.length ? chosen : all).flatMap(({ colour, [kind]: name }) =>
-        name !== undefined && own(scope.channels, name) ? { name, colour, kind } : [],
+        name !== undefined && getOwn(scope.channels, name) ? { name, colour, kind } : [],
       ),
     )
     .filter(({ length }) => length);
@@ -59,7 +59,7 @@ export function Waveforms({ metrics, detail: { scope }, choices }: Props): JSX.E
         scope,
         group.map(({ name }) => name),
       ),
-      name: own(metrics.channels, group[0].name)?.unit,
+      name: getOwn(metrics.channels, group[0].name)?.unit,
       ...(i && { nameTextStyle: { align: 'left', padding: [0, 0, 0, 8] } }),
     })),
     series: groups.flatMap((group, yAxisIndex) =>
@@ -113,7 +113,7 @@ export function Spectrum({ metrics, detail: { spectrum, limits, summary }, choic
     summary.frequency === null || summary.lost.includes(name) || metrics.channels[name].thd === null
       ? null
       : ((spectrum
-          ? own(spectrum.channels, name)?.percents[spectrum.orders.indexOf(order)]
+          ? getOwn(spectrum.channels, name)?.percents[spectrum.orders.indexOf(order)]
           : harmonicOf(name, order)?.percent) ?? null);
   // A limit may be in amperes, or in % of the demand. The value that it was held against gives the factor.
   const limitOf = (order: number): number | null => {
@@ -143,7 +143,7 @@ export function Spectrum({ metrics, detail: { spectrum, limits, summary }, choic
   const source = spectrum
     ? 'The bars are the newest cycle, from the filter bank.'
     : 'The bars are the newest window. Wire the FLL node into the view to see single cycles.';
-  const isSettling = names.some((name) => own(spectrum?.channels, name)?.settled === false);
+  const isSettling = names.some((name) => getOwn(spectrum?.channels, name)?.settled === false);
   return (
     <Card
       title="Spectrum"

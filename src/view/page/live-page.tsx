@@ -1,8 +1,11 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
+import type { Circuit } from '../../circuit/circuit';
+import { channelText } from '../../circuit/conductors';
+import { capitalised } from '../../core/text';
 import type { LimitCheck } from '../../quality/limits/checks';
-import { quantityName } from '../../quality/limits/names';
-import { capitalised, fixed, measured, roughSpan } from '../../report/format';
+import { quantityName } from '../../quality/standards/names';
+import { fixed, measured, roughDuration } from '../../report/format';
 import { type MeterDetail, exceededIn } from '../snapshot';
 import { Directions, Spectrum, Waveforms } from './live-charts';
 import { Card, DATES, type PageProps, State } from './parts';
@@ -18,12 +21,15 @@ const VERDICTS = {
   flagged: ['doubtful', 'not judged during a disturbance'],
 } as const;
 
-function checkText({ quantity, channel, value, limit, unit, measured: actual, nominal }: LimitCheck): string {
+function checkText(
+  { quantity, channel, value, limit, unit, measured: actual, nominal }: LimitCheck,
+  circuit?: Circuit,
+): string {
   const off = nominal === undefined ? '' : ` ${(actual ?? 0) < nominal ? 'below' : 'above'} nominal`;
-  return `${capitalised(quantityName(quantity))}${channel === null ? '' : ` on ${channel}`}: ${fixed(value, 2, unit)}${off}, and the limit is ${Number(measured(limit))} ${unit}`;
+  return `${capitalised(quantityName(quantity))}${channel === null ? '' : ` on ${channelText(channel, circuit)}`}: ${fixed(value, 2, unit)}${off}, and the limit is ${Number(measured(limit))} ${unit}`;
 }
 
-function Limits({ detail: { limits, summary } }: { detail: MeterDetail }): JSX.Element {
+function Limits({ detail: { limits, summary, metrics } }: { detail: MeterDetail }): JSX.Element {
   return (
     <Card
       title="Limits"
@@ -50,7 +56,7 @@ function Limits({ detail: { limits, summary } }: { detail: MeterDetail }): JSX.E
             </p>
             <ul class="bad">
               {exceeded.slice(0, MAX_LISTED).map((check) => (
-                <li key={`${check.channel} ${check.quantity}`}>{checkText(check)}</li>
+                <li key={`${check.channel} ${check.quantity}`}>{checkText(check, metrics?.circuit)}</li>
               ))}
               {exceeded.length > MAX_LISTED && <li>and {exceeded.length - MAX_LISTED} more</li>}
             </ul>
@@ -86,7 +92,7 @@ export function LivePage({ detail: live, snapshot, meter, stored, choices }: Pag
         <div class="row headline">
           <State level={summary.level}>
             {summary.state}
-            {summary.level === 'dead' && ` for ${roughSpan(summary.ageMs)}`}
+            {summary.level === 'dead' && ` for ${roughDuration(summary.ageMs)}`}
           </State>
           {held && <span>Held at {DATES.second(held.time)}. This is not live.</span>}
           <span class="figure" style={{ color: 'var(--text)' }}>

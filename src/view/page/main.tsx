@@ -53,7 +53,7 @@ function Guard({ children }: { children: ComponentChildren }): JSX.Element {
 
 function App(): JSX.Element {
   const { page, choices } = usePlace();
-  const { id, title, Page, ofMeter, isLive } = PAGES.find((own) => own.id === page) ?? PAGES[0];
+  const { id, title, Page, ofMeter, isLive } = PAGES.find((tab) => tab.id === page) ?? PAGES[0];
   const { meter } = choices;
   const feed = useFeed(isLive && meter);
   const snapshot = feed instanceof Error ? undefined : feed;
@@ -84,13 +84,13 @@ function App(): JSX.Element {
     <>
       <header>
         <nav>
-          {PAGES.map((own) => (
+          {PAGES.map((tab) => (
             <a
-              key={own.id}
-              href={linkTo({ event: undefined }, own.id)}
-              aria-current={own.id === id ? 'page' : undefined}
+              key={tab.id}
+              href={linkTo({ event: undefined }, tab.id)}
+              aria-current={tab.id === id ? 'page' : undefined}
             >
-              {own.title}
+              {tab.title}
             </a>
           ))}
         </nav>

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { fixed, measured, prefixed, roughSpan } from '../../report/format';
+import { fixed, measured, prefixed, roughDuration } from '../../report/format';
 import { CHECK_SETUP, type MeterSummary } from '../snapshot';
 import { Card, DATES, Judged, type PageProps, State, meterName } from './parts';
 import { linkTo } from './place';
@@ -27,7 +27,7 @@ const Row = ({ meter }: { meter: MeterSummary }): JSX.Element => (
       )}
       {meter.note && <div class="quiet">{meter.note}</div>}
     </td>
-    <td data-label="Newest data">{meter.ageMs < 1000 ? 'now' : `${roughSpan(meter.ageMs)} ago`}</td>
+    <td data-label="Newest data">{meter.ageMs < 1000 ? 'now' : `${roughDuration(meter.ageMs)} ago`}</td>
     <td data-label="Voltage per phase">
       <Judged isOver={meter.exceeded.includes('voltage')}>{voltageText(meter)}</Judged>
     </td>

@@ -76,8 +76,8 @@ export const Select = ({
   <label>
     {label}
     <select value={value} onChange={({ currentTarget }) => choose({ [name]: currentTarget.value, event: undefined })}>
-      {options.map(([own, text]) => (
-        <option key={own} value={own}>
+      {options.map(([option, text]) => (
+        <option key={option} value={option}>
           {text}
         </option>
       ))}

@@ -33,7 +33,7 @@ export function usePeriod(choices: Choices, usualHours: number): Period {
   }, []);
   const [from, to] = [Number(choices.from), Number(choices.to)];
   if (from < to && [from, to].every((time) => time >= 0 && time < 1e14)) return { from, to, key: `${from} ${to}` };
-  const hours = PRESETS.find(([own]) => own === Number(choices.hours))?.[0] ?? usualHours;
+  const hours = PRESETS.find(([presetHours]) => presetHours === Number(choices.hours))?.[0] ?? usualHours;
   return { from: now - hours * HOUR_MS, to: now, hours, key: String(hours) };
 }
 
@@ -79,11 +79,11 @@ export function PeriodPicker({ period: { from, to, hours }, zoom }: { period: Pe
   return (
     <>
       <div class="row">
-        {PRESETS.map(([own, label]) => (
+        {PRESETS.map(([presetHours, label]) => (
           <button
-            key={own}
-            aria-pressed={own === hours}
-            onClick={() => choose({ hours: String(own), from: undefined, to: undefined })}
+            key={presetHours}
+            aria-pressed={presetHours === hours}
+            onClick={() => choose({ hours: String(presetHours), from: undefined, to: undefined })}
           >
             {label}
           </button>

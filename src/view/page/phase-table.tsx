@@ -1,9 +1,11 @@
 /** The phases side by side, with the total. */
 import type { JSX } from 'preact';
-import { own } from '../../core/text';
+import { getOwn } from '../../core/records';
+import { capitalised } from '../../core/text';
 import type { LimitCheck } from '../../quality/limits/checks';
 import type { ChannelMetrics, Metrics, Power } from '../../quality/metrics/metrics';
-import { fixed, measured, prefixed } from '../../report/format';
+import { ENERGY_QUANTITIES, POWER_QUANTITIES } from '../../quality/quantities/table';
+import { explainedValues, fixed, measured, quantityText } from '../../report/format';
 import type { MeterDetail, MeterSummary } from '../snapshot';
 import { type Conductor, conductorsOf } from './conductors';
 import { Card, Judged, Scroll } from './parts';
@@ -85,20 +87,20 @@ export function Levels({
   const of =
     (kind: 'voltage' | 'current', text: (channel: ChannelMetrics) => string): Row['cell'] =>
     (conductor) => {
-      const channel = own(metrics.channels, conductor[kind] ?? '');
+      const channel = getOwn(metrics.channels, conductor[kind] ?? '');
       return channel && text(channel);
     };
   const ratioOf: typeof of = (kind, text) => unlessLost(summary.lost, of(kind, text));
   const ofFlicker = (which: 'open' | 'ended', key: 'pst' | 'plt' | 'pinst'): Row['cell'] =>
     unlessLost(summary.lost, ({ voltage }) => {
-      const values = own(flicker[which]?.channels, voltage ?? '');
+      const values = getOwn(flicker[which]?.channels, voltage ?? '');
       const isFlagged =
         key === 'plt'
           ? flicker[which]?.pltFlagged
           : key === 'pst' && flicker[which]?.flags.some((flag) => flag !== 'start');
       return values && `${fixed(summary.frequency === null ? null : values[key], 2)}${isFlagged ? ' *' : ''}`;
     });
-  const { lineVoltages, circuit, channels, sequences } = metrics;
+  const { lineVoltages, circuit, channels } = metrics;
   const ratio = (value: number | null, decimals: number, unit = ''): string =>
     fixed(summary.frequency === null ? null : value, decimals, unit);
   const isKnown = Boolean(circuit?.voltages.length || circuit?.currents.length);
@@ -117,7 +119,7 @@ export function Levels({
       cell: ({ voltage }, i) =>
         lineVoltages?.[i] === undefined || circuit.lineToLine
           ? undefined
-          : measured(lineVoltages[i], own(channels, voltage ?? '')?.unit),
+          : measured(lineVoltages[i], getOwn(channels, voltage ?? '')?.unit),
     },
     {
       name: isKnown ? 'Voltage THD' : 'THD',
@@ -141,24 +143,21 @@ export function Levels({
       meaning: 'extra heat in a transformer; 1 is none',
       cell: ratioOf('current', ({ kFactor }) => ratio(kFactor, 2)),
     },
-    { name: 'Flicker now', meaning: 'Pinst; 1 can just be seen', cell: ofFlicker('open', 'pinst') },
-    { name: 'Flicker so far', meaning: 'Pst of this interval; 1 annoys', cell: ofFlicker('open', 'pst') },
+    { name: 'Flicker now', meaning: 'Pinst; 1 is the threshold of perception', cell: ofFlicker('open', 'pinst') },
+    { name: 'Flicker so far', meaning: 'Pst of this interval; the usual limit is 1', cell: ofFlicker('open', 'pst') },
     { name: 'Flicker, last interval', meaning: 'Pst', cell: ofFlicker('ended', 'pst') },
     { name: 'Flicker, long-term', meaning: 'Plt, over 12 intervals', cell: ofFlicker('ended', 'plt') },
   ];
-  const unbalance =
-    sequences?.voltage && summary.frequency !== null
-      ? `The voltage unbalance is ${fixed(sequences.voltage.unbalance, 2, '%')}: the part that turns backwards. `
-      : '';
+  const explained = summary.frequency === null ? [] : explainedValues(metrics);
   const onFlicker =
     (flicker.open ?? flicker.ended)
       ? 'A * marks flicker that includes a dip or a gap.'
       : 'Flicker needs a flicker node wired into the view, and an unbroken signal.';
-  const hint = (unbalance || circuit?.voltages.length > 0) && (
+  const hint = circuit?.voltages.length > 0 && (
     <>
-      <Judged isOver={unbalance !== '' && exceeded.some(({ quantity }) => quantity === 'unbalance')}>
-        {unbalance}
-      </Judged>
+      {explained.map(({ name, text }) => (
+        <Judged key={name} isOver={exceeded.some(({ quantity }) => quantity === name)}>{`${text} `}</Judged>
+      ))}
       {onFlicker}
     </>
   );
@@ -168,15 +167,6 @@ export function Levels({
     </Card>
   );
 }
-
-const POWER_ROWS: [string, string, (power: Power) => string, 'ratio'?][] = [
-  ['Active', 'does the work; negative is export', ({ active, apparent }) => prefixed(active, 'W', apparent)],
-  ['Reactive', 'positive when the current lags', ({ reactive, apparent }) => prefixed(reactive, 'var', apparent)],
-  ['Distortion', 'due to the harmonics', ({ distortion, apparent }) => prefixed(distortion, 'VA', apparent)],
-  ['Apparent', 'voltage times current', ({ apparent }) => prefixed(apparent, 'VA')],
-  ['Power factor', 'active over apparent', ({ powerFactor }) => fixed(powerFactor, 3), 'ratio'],
-  ['cos φ', 'the same for the fundamental alone', ({ displacementFactor }) => fixed(displacementFactor, 3), 'ratio'],
-];
 
 export function PowerAndEnergy({
   metrics,
@@ -192,25 +182,20 @@ export function PowerAndEnergy({
         <p>These need a current for each voltage, with their units set in the meter node.</p>
       </Card>
     );
-  const rows = POWER_ROWS.map(([name, meaning, text, isRatio]): Row => ({
-    name,
-    meaning,
-    cell: unlessLost(isRatio ? lost : [], ({ current }) =>
-      power.phases
-        .filter((phase) => phase.current === current)
-        .map(text)
-        .at(0),
-    ),
-    total: text(power.total),
-  }));
-  const registers =
-    energy &&
-    ([
-      ['Imported', energy.imported, 'kWh'],
-      ['Exported', energy.exported, 'kWh'],
-      ['Lagging', energy.reactiveImported, 'kvarh'],
-      ['Leading', energy.reactiveExported, 'kvarh'],
-    ] as const);
+  const rows = POWER_QUANTITIES.map((quantity): Row => {
+    const text = (part: Power): string => quantityText(quantity, quantity.read(part), part.apparent);
+    return {
+      name: capitalised(quantity.label),
+      meaning: quantity.meaning,
+      cell: unlessLost(quantity.unit ? [] : lost, ({ current }) =>
+        power.phases
+          .filter((phase) => phase.current === current)
+          .map(text)
+          .at(0),
+      ),
+      total: text(power.total),
+    };
+  });
   return (
     <Card
       title="Power and energy"
@@ -219,11 +204,12 @@ export function PowerAndEnergy({
     >
       {!isBlackout && <Values {...{ metrics, rows }} exceeded={[]} />}
       <div class="row">
-        {registers?.map(([name, amount, unit]) => (
-          <span class="figure" key={name}>
-            <small>{name}</small> {fixed(amount / 1000, 3, unit)}
-          </span>
-        ))}
+        {energy &&
+          ENERGY_QUANTITIES.map(({ label, unit, read }) => (
+            <span class="figure" key={label}>
+              <small>{capitalised(label)}</small> {fixed((read(energy) ?? NaN) / 1000, 3, `k${unit}`)}
+            </span>
+          ))}
       </div>
     </Card>
   );

@@ -1,6 +1,6 @@
 /** The fundamentals as arrows, with the wiring check. */
 import type { JSX } from 'preact';
-import { own } from '../../core/text';
+import { getOwn } from '../../core/records';
 import type { Metrics } from '../../quality/metrics/metrics';
 import { conductorsOf } from './conductors';
 import { Card, State } from './parts';
@@ -11,7 +11,7 @@ export function Phasors({ metrics, lost }: { metrics: Metrics; lost: readonly st
   // The angles of a lost phase are those of noise.
   const conductors = conductorsOf(metrics).filter(({ voltage }) => !lost.includes(voltage ?? ''));
   const fundamentalOf = (name: string | undefined) =>
-    own(metrics.channels, name ?? '')?.harmonics.find(({ order }) => order === 1);
+    getOwn(metrics.channels, name ?? '')?.harmonics.find(({ order }) => order === 1);
   const arrows = (['voltage', 'current'] as const).flatMap((kind) => {
     const longest = Math.max(...conductors.map((conductor) => fundamentalOf(conductor[kind])?.rms ?? 0));
     return conductors.flatMap((conductor) => {

@@ -1,14 +1,17 @@
-import { SLOT_MS } from '../../time/slot-clock';
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { Report } from '../../history/survey/report';
+import { SLOT_MS } from '../../time/slot-clock';
 import { Card, DATES, NeedsHistory, type PageProps, Paper, Progress, Select } from './parts';
 import { PeriodPicker, usePeriod } from './period';
 import { choose } from './place';
 import { urlOf, useAnswers } from './server';
 
-const STANDARDS = {
-  en50160: { title: 'EN 50160', fields: { nominal: 'Nominal voltage, in the meter’s unit' } },
+const NOMINAL = { nominal: 'Nominal voltage, in the meter’s unit' };
+const CREDITS = { site: 'Site', author: 'Author' };
+const STANDARDS: Record<string, { title: string; fields: Record<string, string> }> = {
+  en50160: { title: 'EN 50160:2010', fields: NOMINAL },
+  'en50160:2022': { title: 'EN 50160:2022 (unconfirmed)', fields: NOMINAL },
   ieee519: {
     title: 'IEEE 519',
     fields: {
@@ -26,8 +29,8 @@ export function ReportPage({ meter, choices, hasHistory }: PageProps): JSX.Eleme
     const shiftMs = period.hours ? period.to - SLOT_MS * Math.floor(Date.now() / SLOT_MS) : 0;
     return { from: period.from - shiftMs, to: period.to - shiftMs };
   }, [period.key]);
-  const standard = choices.standard === 'ieee519' ? 'ieee519' : 'en50160';
-  const fields = Object.entries(STANDARDS[standard].fields);
+  const standard = Object.keys(STANDARDS).find((id) => id === choices.standard) ?? 'en50160';
+  const fields = Object.entries({ ...STANDARDS[standard].fields, ...CREDITS });
   const query = {
     kind: 'report',
     stream: meter,
@@ -54,9 +57,7 @@ export function ReportPage({ meter, choices, hasHistory }: PageProps): JSX.Eleme
           <label key={name}>
             {label}
             <input
-              type="number"
-              step="any"
-              min="0"
+              inputMode={name in CREDITS ? 'text' : 'decimal'}
               defaultValue={choices[name]}
               onChange={({ currentTarget }) => choose({ [name]: currentTarget.value || undefined })}
             />

@@ -235,7 +235,7 @@ describe('Aggregator', () => {
     assert.deepEqual([shuffled.circuit.currents, shuffled.note], [['i1', 'i2'], undefined]);
     near(shuffled.power.total.active, 2 * 100 * 100, 1);
     assert.match(lastOf(circuit({ u1: at(0), u2: at(-120), i1: at(0) })).note, /not clear/);
-    assert.match(lastOf(circuit({ u1: at(0), u2: at(120), u3: at(-120) })).note, /turn backwards/);
+    assert.match(lastOf(circuit({ u1: at(0), u2: at(120), u3: at(-120) })).note, /negative sequence/);
   });
 
   it('gives the rate of a rising and of a falling frequency', () => {

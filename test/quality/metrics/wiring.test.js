@@ -7,7 +7,7 @@ const CAUSES = {
   reversed: /power in (.*?) flows backwards.*?scale negative/g,
   mispaired: /The currents? (.*?) (?:is|are) far out of phase.*?settings voltages and currents/g,
   inverted: /voltage (\S*) lies midway/g,
-  swapped: /()voltages turn backwards.*?setting voltages/g,
+  swapped: /()voltages have a negative sequence.*?setting voltages/g,
 };
 
 /** What the last window's note blames, such as "reversed i2". `at` takes cycles. */

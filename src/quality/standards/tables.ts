@@ -1,11 +1,11 @@
 /** Limit tables. Their figures come from instrument manuals and public code, not from the standards' own texts. */
-import type { Quantity } from '../../circuit/units';
-import type { LimitSettings } from './settings';
+import type { ChannelKind } from '../../circuit/units';
+import { type TableSettings, parseLimits } from './settings';
 
 export interface LimitTable {
   readonly label: string;
   /** The kind of channel that the table applies to. If left out, it applies to all channels. */
-  readonly quantity?: Quantity;
+  readonly quantity?: ChannelKind;
   /**
    * What the harmonics' limits are in: % of the fundamental, % of the demand current, amperes, or the channel's unit.
    */
@@ -14,6 +14,11 @@ export interface LimitTable {
   readonly limits: ReadonlyMap<string, number>;
   /** The highest order in its THD or TDD. */
   readonly totalOrder: number;
+  /** The standard whose rules over time apply. Otherwise 95 % of the values must keep each limit. */
+  readonly standard?: 'en50160' | 'ieee519';
+  readonly demandAmperes?: number;
+  /** The quantities whose limits are the user's own, and the text that set them. */
+  readonly ownLimits?: { readonly quantities: ReadonlySet<string>; readonly text: string };
 }
 
 const byOrder = (highest: number, limitOf: (order: number) => number): [string, number][] =>
@@ -33,6 +38,8 @@ const EN_50160: Record<number, number> = {
   23: 1.5,
   25: 1.5,
 };
+/** What the 2022 edition is said to change. No source confirms it. */
+const EN_50160_2022 = { ...EN_50160, 15: 1, 21: 0.75 };
 const CLASS_A_AMPERES: Record<number, number> = {
   2: 1.08,
   3: 2.3,
@@ -61,13 +68,20 @@ const IEEE_519_CURRENT = [
   { belowRatio: Infinity, odd: [15, 7, 6, 2.5, 1.4], tdd: 20 },
 ];
 
-function ieeeVoltage({ busVoltage }: LimitSettings): LimitTable {
+function ieeeVoltage({ busVoltage }: TableSettings): LimitTable {
   const { each, thd } = IEEE_519_VOLTAGE.filter(({ upToKilovolts }) => busVoltage <= upToKilovolts)[0];
   const limits = new Map([...byOrder(50, () => each), ['thd', thd]]);
-  return { label: 'IEEE 519 voltage', quantity: 'voltage', basis: 'fundamental', limits, totalOrder: 50 };
+  return {
+    label: 'IEEE 519 voltage',
+    quantity: 'voltage',
+    basis: 'fundamental',
+    limits,
+    totalOrder: 50,
+    standard: 'ieee519',
+  };
 }
 
-function ieeeCurrent({ shortCircuitRatio, demandCurrent, edition }: LimitSettings): LimitTable {
+function ieeeCurrent({ shortCircuitRatio, demandCurrent, edition }: TableSettings): LimitTable {
   if (demandCurrent === undefined)
     throw new Error(
       'The IEEE 519 current limits need the setting demandCurrent: the highest demand current, in amperes.',
@@ -77,25 +91,37 @@ function ieeeCurrent({ shortCircuitRatio, demandCurrent, edition }: LimitSetting
   const limitOf = (order: number): number =>
     odd[IEEE_519_BANDS.filter((from) => order >= from).length] * (order % 2 ? 1 : evenShare(order));
   const limits = new Map([...byOrder(50, limitOf), ['tdd', tdd]]);
-  return { label: `IEEE 519-${edition} current`, quantity: 'current', basis: 'demand', limits, totalOrder: 50 };
+  return {
+    label: `IEEE 519-${edition} current`,
+    quantity: 'current',
+    basis: 'demand',
+    limits,
+    totalOrder: 50,
+    standard: 'ieee519',
+    demandAmperes: demandCurrent,
+  };
 }
 
 const OWN_QUANTITIES = { unset: undefined, all: undefined, voltages: 'voltage', currents: 'current' } as const;
 
-export const TABLES: Record<LimitSettings['table'], (settings: LimitSettings) => LimitTable> = {
-  en50160: () => ({
-    label: 'EN 50160:2010',
-    quantity: 'voltage',
-    basis: 'fundamental',
-    limits: new Map([
-      ...byOrder(25, (order) => EN_50160[order] ?? 0.5),
-      ['thd', 8],
-      ['unbalance', 2],
-      ['voltage', 10],
-      ['frequency', 1],
-    ]),
-    totalOrder: 40,
-  }),
+const en50160 = (label: string, orders: Record<number, number>): LimitTable => ({
+  label,
+  quantity: 'voltage',
+  basis: 'fundamental',
+  limits: new Map([
+    ...byOrder(25, (order) => orders[order] ?? 0.5),
+    ['thd', 8],
+    ['unbalance', 2],
+    ['voltage', 10],
+    ['frequency', 1],
+  ]),
+  totalOrder: 40,
+  standard: 'en50160',
+});
+
+const TABLES: Record<TableSettings['table'], (settings: TableSettings) => LimitTable> = {
+  en50160: () => en50160('EN 50160:2010', EN_50160),
+  'en50160-2022': () => en50160('EN 50160:2022 (unconfirmed)', EN_50160_2022),
   'ieee519-voltage': ieeeVoltage,
   'ieee519-current': ieeeCurrent,
   'iec61000-3-2-a': () => ({
@@ -113,3 +139,27 @@ export const TABLES: Record<LimitSettings['table'], (settings: LimitSettings) =>
     totalOrder: 40,
   }),
 };
+
+/** How a table is named wherever the user has changed it. */
+export const WITH_OWN_LIMITS = ' with your own limits';
+
+/**
+ * The chosen table with the user's own limits applied.
+ * Throws if it has no limits, lacks the demand current that it needs, or has a TDD limit that it cannot use.
+ */
+export function tableFor(settings: TableSettings): LimitTable {
+  const table = TABLES[settings.table](settings);
+  const limits = new Map(table.limits);
+  const text = settings.limits ?? '';
+  const changes = parseLimits(text).filter(([quantity, limit]) => limit !== table.limits.get(quantity));
+  for (const [quantity, limit] of changes) {
+    if (limit === undefined) limits.delete(quantity);
+    else limits.set(quantity, limit);
+  }
+  if (!limits.size) throw new Error('There is no limit to check. Fill in the setting limits, as in "5: 4, thd: 6".');
+  if (limits.has('tdd') && table.basis !== 'demand')
+    throw new Error('A limit for tdd needs the IEEE 519 current table.');
+  if (!changes.length || !table.limits.size) return { ...table, limits };
+  const quantities = new Set(changes.map(([quantity]) => quantity));
+  return { ...table, label: table.label + WITH_OWN_LIMITS, limits, ownLimits: { quantities, text } };
+}

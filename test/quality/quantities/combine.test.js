@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { MetricsTotals } = require('../../../dist/src/quality/metrics/combine');
+const { MetricsTotals } = require('../../../dist/src/quality/quantities/combine');
 const { blocksOf, metricsOf, near, sampled, sine } = require('../../support/signals');
 
 /** A steady window of 230 V, and of a current with a fifth harmonic. `lag` is in cycles. */

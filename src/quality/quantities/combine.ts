@@ -1,42 +1,32 @@
-/** Combines finished windows into one that covers them all. */
+/** A recording's windows as one, in the shape of metrics, with the angles and sequences that an aggregate lacks. */
 import { RADIANS_PER_DEGREE } from '../../dsp/complex';
-import { type ChannelMetrics, type Metrics, type Power, type Tone, distortionRms, ratio } from './metrics';
+import { type ChannelMetrics, type Metrics, type Power, type Tone, distortionRms, ratio } from '../metrics/metrics';
+import { Average } from './average';
+import { findQuantity } from './table';
 
-/** Magnitudes combine as the root of their mean square, and all other numbers as their mean. */
-const MAGNITUDES = new Set([
-  'rms',
-  'fundamental',
-  'subgroup',
-  'interharmonics',
-  'lineVoltages',
-  'positive',
-  'negative',
-  'zero',
-  'unbalance',
-  'residual',
-]);
+/** The magnitudes that lie in lists or have no row in the table. What is in neither place joins as its mean. */
+const MAGNITUDES = ['subgroup', 'interharmonics', 'lineVoltages', 'positive', 'negative', 'zero', 'residual'];
 
 /** The sums for one place in the metrics, and for all that lies below it. */
 class Sums {
-  private weight = 0;
-  private total = 0;
-  /** For an angle, `total` sums its cosine and this its sine. */
-  private sine = 0;
+  /** For an angle, of its cosine. */
+  private readonly average: Average;
+  private readonly sine = new Average('mean');
   private kept: unknown = null;
   private items?: Sums[];
   private fields?: Map<string, Sums>;
 
   /** `key` is the name of the field, or of the list, that holds the value. */
-  constructor(private readonly key: string) {}
+  constructor(private readonly key: string) {
+    this.average = new Average(MAGNITUDES.includes(key) ? 'rms' : (findQuantity(key)?.averaging ?? 'mean'));
+  }
 
   add(value: unknown, weight: number): void {
     const { key } = this;
     if (value === null || value === undefined) return;
     if (typeof value === 'number' && key !== 'order') {
-      this.weight += weight;
-      if (key !== 'angle') return void (this.total += weight * (MAGNITUDES.has(key) ? value * value : value));
-      this.total += weight * Math.cos(value * RADIANS_PER_DEGREE);
-      this.sine += weight * Math.sin(value * RADIANS_PER_DEGREE);
+      this.average.add(key === 'angle' ? Math.cos(value * RADIANS_PER_DEGREE) : value, weight);
+      if (key === 'angle') this.sine.add(Math.sin(value * RADIANS_PER_DEGREE), weight);
     } else if (key === 'tone') {
       if ((value as Tone).rms > ((this.kept as Tone | null)?.rms ?? 0)) this.kept = value;
     } else if (Array.isArray(value)) {
@@ -53,12 +43,11 @@ class Sums {
   }
 
   get value(): unknown {
-    const { key, weight, total, items, fields } = this;
+    const { key, average, items, fields } = this;
     if (items) return items.map(({ value }) => value);
     if (fields) return Object.fromEntries([...fields].map(([name, { value }]) => [name, value]));
-    if (!weight) return this.kept;
-    if (key === 'angle') return Math.atan2(this.sine, total) / RADIANS_PER_DEGREE;
-    return MAGNITUDES.has(key) ? Math.sqrt(total / weight) : total / weight;
+    if (!average.range) return this.kept;
+    return key === 'angle' ? Math.atan2(this.sine.value, average.value) / RADIANS_PER_DEGREE : average.value;
   }
 }
 
@@ -82,7 +71,7 @@ function renewFactors(power: Power): void {
 
 export class MetricsTotals {
   /** The time that the windows cover together. */
-  durationMs = 0;
+  private durationMs = 0;
   private readonly sums = new Sums('');
   private readonly flags = new Set<Metrics['flags'][number]>();
   private ends?: { first: Metrics; newest: Metrics };

@@ -1,12 +1,13 @@
 /** Reads and writes one stream's events, alarms and flicker. */
 import { groupBy } from '../../core/groups';
 import type { TimedWaveform } from '../../core/messages';
-import { byName } from '../../core/text';
+import { byName } from '../../core/records';
 import { significant } from '../../dsp/numbers';
 import type { VoltageEvent } from '../../quality/event';
 import type { Flicker } from '../../quality/flicker/flicker';
 import type { Alarm } from '../../quality/limits/alarm';
-import type { News } from '../../quality/news';
+import type { OccasionalResult } from '../../quality/occasional';
+import type { PstValue } from '../../quality/standards/period';
 import type { Database } from './database';
 import { type Blob, packFloats, unpackFloats } from './packing';
 
@@ -18,12 +19,7 @@ export interface StoredEvent extends VoltageEvent {
   hasWaveform: boolean;
 }
 
-export interface FlickerRow {
-  readonly startMs: number;
-  readonly channel: string;
-  readonly durationMs: number;
-  readonly flagged: number;
-  readonly pst: number | null;
+export interface FlickerRow extends PstValue {
   readonly plt: number | null;
   readonly pinstMax: number | null;
 }
@@ -53,17 +49,17 @@ export function withoutEndedNotices(rows: readonly EventRow[]): EventRow[] {
   return rows.filter(({ event }) => event.duration !== null || !hasEnded(event));
 }
 
-export class NewsTables {
+export class OccasionalTables {
   constructor(
     private readonly database: Database,
     private readonly stream: number,
   ) {}
 
   /** False for an event or a flicker value that is left out, because its time is already recorded. */
-  add(news: News): boolean {
-    if (news.kind === 'event') return this.addEvent(news.event) || news.event.duration === null;
-    if (news.kind === 'flicker') return this.addFlicker(news.flicker);
-    this.addAlarm(news.alarm);
+  add(occasional: OccasionalResult): boolean {
+    if (occasional.kind === 'event') return this.addEvent(occasional.event) || occasional.event.duration === null;
+    if (occasional.kind === 'flicker') return this.addFlicker(occasional.flicker);
+    this.addAlarm(occasional.alarm);
     return true;
   }
 

@@ -4,11 +4,11 @@ import { type VoltageEvent, checkEvent } from './event';
 import { type Flicker, checkFlicker } from './flicker/flicker';
 import { type Alarm, checkAlarm } from './limits/alarm';
 
-export type News =
+export type OccasionalResult =
   { kind: 'event'; event: VoltageEvent } | { kind: 'alarm'; alarm: Alarm } | { kind: 'flicker'; flicker: Flicker };
 
 /** The payload, if it is an event, an alarm or flicker. Throws if it is a faulty one. */
-export function newsOf(payload: unknown): News | undefined {
+export function occasionalResultOf(payload: unknown): OccasionalResult | undefined {
   const kind = kindOf(payload);
   switch (kind) {
     case 'event':

@@ -1,0 +1,113 @@
+import { orderName, parseOrders } from '../../core/orders';
+import { type Settings, choice, number, parseDecimal, text } from '../../core/settings';
+import { quote, splitList } from '../../core/text';
+
+const TOTALS = ['thd', 'tdd', 'unbalance', 'voltage', 'frequency'];
+
+/**
+ * Parses "5: 4, 17-19: 1, thd: 6, 15: off" into limits by quantity, with `undefined` for "off". Throws for a bad item.
+ */
+export function parseLimits(setting: string): [quantity: string, limit: number | undefined][] {
+  return splitList(setting).flatMap((item) => {
+    const [name, written = '', ...rest] = item
+      .toLowerCase()
+      .split(/[:=]/)
+      .map((part) => part.trim());
+    const limit = written === 'off' ? undefined : parseDecimal(written);
+    if (rest.length || !(limit === undefined || (limit > 0 && Number.isFinite(limit)))) {
+      throw new Error(`${quote(item)} is not a limit. Write limits as in "5: 4, 17-19: 1.5, thd: 6, 15: off".`);
+    }
+    const quantities = TOTALS.includes(name)
+      ? [name]
+      : parseOrders(name.replace(/^h/, '')).map((order) => `h${orderName(order)}`);
+    return quantities.map((quantity): [string, number | undefined] => [quantity, limit]);
+  });
+}
+
+const IEEE_CURRENT = { when: { table: ['ieee519-current'] } };
+
+/** What chooses a table of limits. */
+export const TABLE_FIELDS = {
+  table: choice({
+    label: 'Table',
+    default: 'en50160',
+    choices: {
+      en50160: 'EN 50160 (2010), voltage',
+      'en50160-2022': 'EN 50160 (2022, unconfirmed), voltage',
+      'ieee519-voltage': 'IEEE 519, voltage',
+      'ieee519-current': 'IEEE 519, current',
+      'iec61000-3-2-a': 'IEC 61000-3-2 class A, current',
+      custom: 'My own table',
+    },
+    hint: 'The limits to check against. A check is no statement of compliance.',
+  }),
+  nominal: number({
+    label: 'Nominal',
+    unit: 'RMS',
+    min: 1e-9,
+    max: 1e9,
+    empty: '230 V, if that fits',
+    when: { table: ['en50160', 'en50160-2022', 'custom'] },
+    hint: 'The nominal voltage, in the unit of the samples. Left empty, it is 230 V for 150 to 300 V at 50 Hz. Other voltages are then not judged.',
+  }),
+  busVoltage: number({
+    label: 'Bus voltage',
+    unit: 'kV',
+    default: 0.4,
+    min: 0.001,
+    max: 2000,
+    when: { table: ['ieee519-voltage'] },
+    hint: 'Line to line, at the point of common coupling.',
+  }),
+  demandCurrent: number({
+    ...IEEE_CURRENT,
+    label: 'Demand current',
+    unit: 'A',
+    min: 1e-6,
+    max: 1e6,
+    empty: 'needed',
+    hint: 'The highest demand current, I_L.',
+  }),
+  shortCircuitRatio: number({
+    ...IEEE_CURRENT,
+    label: 'I_sc / I_L',
+    default: 10,
+    min: 0.01,
+    max: 1e6,
+    hint: 'Below 20 gives the strictest limits.',
+  }),
+  edition: choice({
+    ...IEEE_CURRENT,
+    label: 'Edition',
+    default: '2022',
+    choices: { '2014': '2014', '2022': '2022' },
+    hint: 'They differ in the even orders.',
+  }),
+  appliesTo: choice({
+    label: 'Applies to',
+    default: 'unset',
+    choices: {
+      unset: 'Not chosen: all, with a warning',
+      voltages: 'The voltages',
+      currents: 'The currents',
+      all: 'All channels',
+    },
+    when: { table: ['custom'] },
+    hint: 'A stream has one alarm, so use one node for the voltages and another for the currents.',
+  }),
+  basis: choice({
+    label: 'Limits in',
+    default: 'fundamental',
+    choices: { fundamental: '% of the fundamental', rms: 'RMS, in the channel’s unit' },
+    when: { table: ['custom'] },
+    hint: 'For the orders. THD and unbalance are always in %.',
+  }),
+  limits: text({
+    label: 'Own limits',
+    empty: 'none',
+    parse: parseLimits,
+    hint: 'They add to the table or override it, as in 5: 4, 17-19: 1.5, thd: 6, voltage: 6, 15: off.',
+  }),
+};
+
+export type TableSettings = Settings<typeof TABLE_FIELDS>;
