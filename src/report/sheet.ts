@@ -73,11 +73,14 @@ function barRow({ quantity, statistic, place, value, limit, usage, verdict, tone
 
 export function sheet({ verdict, tone, reason, site, author, facts, bars }: Sheet): Markup {
   const shown = fitted(bars);
-  const unmeasured = bars.filter(({ usage }) => usage === null).map(({ quantity }) => quantity);
+  const unmeasured = bars.filter(({ usage }) => usage === null);
   const remarks = sentencesOf([
     shown.length > 0 && 'Each bar is the worst phase against its limit, which is the upright line.',
     shown.length + unmeasured.length < bars.length && 'Of the orders, those nearest to their limits are shown.',
-    unmeasured.length > 0 && `No value: ${namesOf(unmeasured)}.`,
+    ...Array.from(
+      groupBy(unmeasured, ({ statistic }) => statistic),
+      ([statistic, set]) => `No value for ${namesOf(set.map(({ quantity }) => quantity))} (${statistic}).`,
+    ),
   ]);
   const head = ['Criterion', 'Statistic', 'Phase', 'Value', 'Limit', 'Against the limit', 'Verdict'];
   const given = Object.entries({ Site: site, Author: author }).flatMap(([label, text]) =>

@@ -34,7 +34,7 @@ function reasonOf({ limits: { status, table, checks, note }, duration }: Summary
     checks.filter((check) => check.status === wanted).map(({ quantity }) => quantity);
   if (status === 'flagged') return 'Every window is disturbed, so no value is held against a limit.';
   if (status === 'within')
-    return `All ${checks.length} limits of ${table} are kept over these ${durationText(duration)}.`;
+    return `All ${checks.length} limits of ${table} hold over these ${durationText(duration)}. ${note ?? ''}`.trim();
   if (status === 'incomplete')
     return having('within').length
       ? `No limit of ${table} is exceeded, but the file cannot decide ${namesOf(having('not-measured'))}.`
