@@ -7,7 +7,7 @@ import { quote } from '../src/core/text';
 import { significant } from '../src/dsp/numbers';
 import { FairQueue } from '../src/meter/fair-queue';
 import { Meter } from '../src/meter/meter';
-import { METER_FIELDS } from '../src/meter/settings';
+import { METER_FIELDS, settingsFor } from '../src/meter/settings';
 import { arrivalNow } from '../src/time/clock';
 import { silentAfterMs } from '../src/time/timeouts';
 import { subscribe } from './shared/broker';
@@ -31,8 +31,8 @@ function statusOf({ newest, intervalMs, rmsOnly, advice, sampleRate, loss }: Met
 
 export = defineNode('meter', ({ RED, node, config, settings: { topic: filter, qos, ...settings }, fail, warnOnce }) => {
   const sendNow: Send = (outputs) => node.send(outputs);
-  const open = (_: string, afterReset: boolean) => ({
-    meter: new Meter(settings, afterReset),
+  const open = (topic: string, afterReset: boolean) => ({
+    meter: new Meter(settingsFor(settings, topic), afterReset),
     msg: {},
     warned: new Set<string>(),
   });

@@ -49,12 +49,22 @@ function valuesOf({ kind, choices, schema }) {
 }
 
 export function settingsPage(nodeFields) {
-  const tables = Object.entries(nodeFields).map(([type, fields]) => {
+  const firstOwner = new Map();
+  const tables = Object.entries(nodeFields).map(([type, all]) => {
+    for (const field of Object.values(all)) if (!firstOwner.has(field)) firstOwner.set(field, type);
+    const shared = Object.keys(all).filter((name) => firstOwner.get(all[name]) !== type);
+    const fields = Object.fromEntries(Object.entries(all).filter(([name]) => !shared.includes(name)));
+    const owners = [
+      ...new Set(shared.map((name) => `[msogi-${firstOwner.get(all[name])}](#msogi-${firstOwner.get(all[name])})`)),
+    ];
+    const remark = shared.length
+      ? `\nIt also has ${shared.map((name) => `\`${name}\``).join(', ')}, as in ${owners.join(' and ')}.\n`
+      : '';
     const lines = Object.entries(fields).map(([name, field]) => {
       const fallback = field.default === undefined ? field.empty : `\`${field.default}\``;
       return `| \`${name}\` | ${field.label} | ${fallback} | ${valuesOf(field)} | ${field.hint} |`;
     });
-    return `## msogi-${type}\n\n| Setting | In the dialog | Default | Values | Meaning |\n|---|---|---|---|---|\n${lines.join('\n')}\n`;
+    return `## msogi-${type}\n\n| Setting | In the dialog | Default | Values | Meaning |\n|---|---|---|---|---|\n${lines.join('\n')}\n${remark}`;
   });
   return `# Settings
 

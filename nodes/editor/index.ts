@@ -8,36 +8,21 @@ import { LIMIT_FIELDS } from '../../src/quality/limits/settings';
 import { tableFor } from '../../src/quality/standards/tables';
 import { NODE_FIELDS, type NodeName } from '../shared/fields';
 import { bankExtras } from './bank';
-import {
-  type Extras,
-  type Values,
-  fillDialog,
-  inputOf,
-  isEmpty,
-  isVariable,
-  readDialog,
-  showWhatApplies,
-} from './dialog';
+import { type Extras, type Values, fillDialog, inputOf, isVariable, readDialog, showWhatApplies } from './dialog';
 import { labelOf } from './labels';
+import { meterExtras } from './meter';
 import { sourceExtras } from './source';
 import { DEFAULT_OUTPUTS, splitterExtras } from './splitter';
+import { wiringPreview } from './wiring';
 
 export { outputLabel as splitterOutputLabel } from './splitter';
-
-const checkTable = (values: Values): void => void tableFor(pickSettings(LIMIT_FIELDS, values));
 
 const EXTRAS: Partial<Record<NodeName, Extras>> = {
   bank: bankExtras,
   source: sourceExtras,
   splitter: splitterExtras,
-  meter: {
-    checks: {
-      topic({ broker, topic }) {
-        if (!isEmpty(broker) && broker !== '_ADD_' && isEmpty(topic))
-          throw new Error('A topic is needed with a broker.');
-      },
-    },
-  },
+  meter: meterExtras,
+  replay: { prepare: wiringPreview },
   fll: {
     checks: {
       maxFrequency(values) {
@@ -46,12 +31,7 @@ const EXTRAS: Partial<Record<NodeName, Extras>> = {
       },
     },
   },
-  limits: {
-    checks: {
-      demandCurrent: (values) => values.table === 'ieee519-current' && checkTable({ ...values, limits: '' }),
-      limits: (values) => checkTable({ ...values, demandCurrent: 1 }),
-    },
-  },
+  limits: { checks: { limits: (values) => void tableFor(pickSettings(LIMIT_FIELDS, values)) } },
   events: { checks: { hysteresis: (values) => checkThresholds(pickSettings(EVENT_FIELDS, values)) } },
 };
 

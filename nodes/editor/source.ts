@@ -7,6 +7,7 @@ import { EMULATOR_FIELDS } from '../../src/emulator/settings';
 import { type Extras, type Values, inputOf } from './dialog';
 import { plot } from './plot';
 import { livePreview } from './preview';
+import type { List } from './table';
 
 const COLUMNS = [
   ['order', 'order'],
@@ -15,8 +16,6 @@ const COLUMNS = [
 ] as const;
 const PREVIEW_CYCLES = 2;
 
-/** Node-RED's editableList widget, as far as we use it. */
-type List = JQuery & { editableList(...args: unknown[]): JQuery };
 const list = (): List => $('#msogi-list-harmonics') as List;
 
 function readHarmonics(): Values[] {

@@ -4,6 +4,7 @@ import { FLL_FIELDS } from '../../src/analysis/fll-settings';
 import { PREFILTER_FIELDS } from '../../src/analysis/prefilter';
 import { SPLITTER_FIELDS } from '../../src/analysis/splitter';
 import { choice, flag, text } from '../../src/core/settings';
+import { checkFilter } from '../../src/core/topics';
 import { EMULATOR_FIELDS } from '../../src/emulator/settings';
 import { HISTORY_FIELDS } from '../../src/history/settings';
 import { METER_FIELDS } from '../../src/meter/settings';
@@ -14,13 +15,6 @@ import { LIMIT_FIELDS } from '../../src/quality/limits/settings';
 import { METRICS_FIELDS } from '../../src/quality/metrics/settings';
 import { RECORDING_FIELDS } from '../../src/recordings/settings';
 import { VIEW_FIELDS } from '../../src/view/settings';
-
-function checkFilter(filter: string): void {
-  const levels = filter.split('/');
-  if (levels.some((level, i) => (/[+#]/.test(level) && level.length > 1) || (level === '#' && i + 1 < levels.length))) {
-    throw new Error('A + or # must be a whole level of the topic, and # the last one.');
-  }
-}
 
 const pace = choice({
   label: 'Pace',

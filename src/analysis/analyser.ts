@@ -1,3 +1,4 @@
+import { withCalculatedChannels } from '../circuit/calculated';
 import { type Estimate, type TimedWaveform, type Waveform, sampleCount } from '../core/messages';
 import { readOptions } from '../core/settings';
 import { MAX_FRAME_NUMBERS } from '../core/size-limits';
@@ -5,7 +6,7 @@ import type { Stage } from '../core/stage';
 import { quote } from '../core/text';
 import { checkWaveform } from '../core/validate';
 import { Continuity } from '../time/continuity';
-import { BANK_LIBRARY_FIELDS, type BankOptions } from './bank-settings';
+import { BANK_FIELDS, BANK_LIBRARY_FIELDS, type BankOptions } from './bank-settings';
 import { type Design, designFor } from './design';
 import { FLL_FIELDS, type FllOptions, type FllSettings, checkFrequencyRange } from './fll-settings';
 import { Framer } from './framer';
@@ -84,10 +85,10 @@ export class Analyser implements Stage<Waveform, Estimate, void> {
 
   private take(waveform: Waveform, running: boolean): Estimate {
     checkWaveform(waveform);
-    const block = this.continuity.place(waveform);
+    const block = this.continuity.place(withCalculatedChannels(waveform));
     let { segment } = this;
     const { design: given = {} } = waveform as Estimate;
-    const bankText = this.bankText ?? JSON.stringify(given);
+    const bankText = withNominalFrequency(this.bankText ?? JSON.stringify(given), block);
     if (block.gap || segment?.bankText !== bankText || running !== Boolean(segment.framer)) {
       segment = this.begin(block, bankText, running);
       block.gap = true;
@@ -123,6 +124,14 @@ export class Analyser implements Stage<Waveform, Estimate, void> {
       : undefined;
     return { bankText, design, reference, samplesPerFrame, framer };
   }
+}
+
+/** A bank that is left at its default frequency takes the installation's. */
+function withNominalFrequency(bankText: string, { installation }: Waveform): string {
+  if (!installation?.nominalFrequency) return bankText;
+  const { frequency, ...bank } = JSON.parse(bankText) as BankOptions;
+  const isSet = frequency !== undefined && frequency !== BANK_FIELDS.frequency.default;
+  return isSet ? bankText : JSON.stringify({ ...bank, frequency: installation.nominalFrequency });
 }
 
 /** The memory that the objects around one channel of a frame take, counted in numbers. */

@@ -34,7 +34,7 @@ export const BANK_FIELDS = {
     default: 50,
     min: 1,
     max: 10_000,
-    hint: 'The nominal frequency. With an FLL node behind it, 50 also covers 60 Hz.',
+    hint: 'The nominal frequency. With an FLL node behind it, 50 also covers 60 Hz. A frequency set in the meter node takes the place of 50.',
   }),
   method: choice({
     label: 'Method',

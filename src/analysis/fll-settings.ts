@@ -86,9 +86,9 @@ export function checkFrequencyRange(minHz: number | undefined, maxHz: number | u
   }
 }
 
-/** The frequency of the bank that made an estimate. For a plain waveform it is the default. */
+/** The frequency of the bank that made an estimate. For a plain waveform it is the installation's, or the default. */
 export const nominalHzOf = (block: Waveform): number =>
-  (block as Estimate).design?.frequency ?? BANK_FIELDS.frequency.default;
+  (block as Estimate).design?.frequency ?? block.installation?.nominalFrequency ?? BANK_FIELDS.frequency.default;
 
 /** The range in which an estimate's frequency may lie. */
 export function frequencyRangeOf(estimate: Estimate): { minHz: number; maxHz: number } {

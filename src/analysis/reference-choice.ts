@@ -1,5 +1,6 @@
 /** Chooses the channels that may give a stream's frequency. */
-import { MAX_PHASES, checkChannelsExist, findCircuit } from '../circuit/circuit';
+import { checkChannelsExist, findCircuit } from '../circuit/circuit';
+import { MAX_PHASES } from '../circuit/phase-choice';
 import { unitScale } from '../circuit/units';
 import type { Waveform } from '../core/messages';
 import { asFloats } from '../core/samples';

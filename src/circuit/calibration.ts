@@ -1,4 +1,5 @@
 import { withFields } from '../core/copy';
+import { type Installation, installationOf } from '../core/installation';
 import type { TimedWaveform } from '../core/messages';
 import { byName, getOwn } from '../core/records';
 import { asFloats, markNumeric } from '../core/samples';
@@ -21,6 +22,7 @@ export class Calibration implements Stage<TimedWaveform, TimedWaveform[]> {
   private readonly offsets: (number | 'auto')[];
   private readonly skews: number[];
   private readonly units: string[];
+  private readonly installation?: Installation;
   /** The channels in the order of the first block, which the settings follow. */
   private names: string[] = [];
   private biases: (BiasEstimator | undefined)[] = [];
@@ -28,7 +30,9 @@ export class Calibration implements Stage<TimedWaveform, TimedWaveform[]> {
   private waiting: TimedWaveform[] = [];
   private corrector?: SkewCorrector;
 
-  constructor({ scale, offset, skew, units }: CalibrationSettings) {
+  /** It also puts the installation on each block. */
+  constructor({ scale, offset, skew, units, ...stated }: CalibrationSettings & Installation) {
+    this.installation = installationOf(stated);
     this.scales = parseScales(scale);
     this.offsets = parseOffsets(offset);
     this.skews = parseSkews(skew);
@@ -114,6 +118,8 @@ export class Calibration implements Stage<TimedWaveform, TimedWaveform[]> {
       return markNumeric(samples);
     });
     const units = this.units.length ? byName(names, (i) => forChannel(this.units, i, '')) : undefined;
-    return withFields(block, units ? { channels, units } : { channels });
+    const scaled = withFields(block, units ? { channels, units } : { channels });
+    if (this.installation) scaled.installation = { ...this.installation };
+    return scaled;
   }
 }

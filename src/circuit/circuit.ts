@@ -1,11 +1,11 @@
 /** The one place that decides which channel is which phase. The FLL, metrics, limits, events and flicker all ask it. */
+import type { Wiring } from '../core/installation';
 import type { Waveform } from '../core/messages';
 import { getOwn } from '../core/records';
-import { listOf, quote, splitList } from '../core/text';
-import { type Role, roleOf } from './roles';
-import type { ChannelKind } from './units';
-
-export const MAX_PHASES = 3;
+import { listOf, quote, sentencesOf, splitList } from '../core/text';
+import { type Choice, MAX_PHASES, choosePhases } from './phase-choice';
+import { type Role, hasPhaseName, isLineToLine, phaseOf, rolesOf } from './roles';
+import { type Line, lineCurrentsOf, lineVoltagesOf } from './three-wires';
 
 /** The channels of a stream that form its circuit. */
 export interface Circuit {
@@ -16,21 +16,27 @@ export interface Circuit {
   neutralCurrent?: string;
   /** The voltages lie between the phases. */
   lineToLine?: true;
+  /** Absent for a single phase and a star. */
+  wiring?: 'split-phase' | 'delta' | 'delta-to-earth' | 'circuits';
+  /** The measured voltages of `delta-to-earth`. */
+  earthVoltages?: string[];
 }
 
 export interface FoundCircuit {
   readonly circuit: Circuit;
-  /** Whether voltage and current at the same place in their lists belong to one phase. */
+  /** Whether each current belongs to the voltage at its place, or to the only one. */
   readonly paired: boolean;
   /** The voltages outside the circuit, such as those of other buses. */
   readonly otherVoltages: readonly string[];
   /** The currents outside it, if no name shows them to belong elsewhere. */
   readonly looseCurrents: readonly string[];
+  /** The channels of the circuit that the stream does not have yet. */
+  readonly missing: readonly Line[];
   /** What was chosen, guessed or left out. */
   readonly notes: readonly string[];
 }
 
-export interface Channels extends Pick<Waveform, 'units' | 'labels'> {
+export interface Channels extends Pick<Waveform, 'units' | 'labels' | 'installation'> {
   readonly channels: object;
 }
 
@@ -42,111 +48,97 @@ export function checkChannelsExist(setting: string, wanted: readonly string[], n
   }
 }
 
-const phaseOf = ({ conductor }: Role): number | undefined =>
-  typeof conductor === 'object' ? conductor.phase : undefined;
-const isLineToLine = ({ conductor }: Role): boolean => typeof conductor === 'object' && conductor.lineToLine;
-const namesOf = (roles: readonly Role[]): string[] => roles.map(({ name }) => name);
+const namesOf = (items: readonly { name: string }[]): string[] => items.map(({ name }) => name);
 
-/** The best of `roles` to go with `partner`: of its group, else of a group that differs only in its numbers, else the first. */
-function bestBeside(partner: Role | undefined, roles: readonly Role[]): Role | undefined {
-  const plain = (group = ''): string => group.replace(/\d+/g, '');
-  const circuitOf = (group = ''): string => group.slice(0, group.lastIndexOf('/'));
-  return (
-    roles.find(({ group }) => group === partner?.group) ??
-    roles.find(({ group }) => circuitOf(group) && circuitOf(group) === circuitOf(partner?.group)) ??
-    roles.find(({ group }) => plain(group) === plain(partner?.group)) ??
-    roles.at(0)
+/** On a board with many clamps, "i4" is the fourth of them, and no neutral. */
+const clampsOf = ({ measured }: Choice): Role[] =>
+  measured.filter(({ name, conductor }) => conductor !== 'neutral' || /4$|^i_?0$/i.test(name));
+
+function wiringByNames(u: Choice, i: Choice, hasNamedCurrents: boolean): Wiring {
+  if (u.phases.length > 1 && u.phases.every(isLineToLine)) return 'delta';
+  const clamps = hasNamedCurrents ? i.phases : clampsOf(i);
+  // Three phases may be measured with only one of their voltages.
+  const hints = [i.isSet && clamps.length <= MAX_PHASES + 1, u.phases.some(phaseOf), clamps.some(hasPhaseName)].filter(
+    Boolean,
   );
+  return u.phases.length === 1 && (hasNamedCurrents || !u.others.length) && clamps.length > 1 && hints.length < 2
+    ? 'circuits'
+    : 'auto';
 }
 
-/** The three phases that names or labels show, beside `partner` if there is a choice. */
-function namedSet(roles: readonly Role[], partner: Role | undefined): Role[] | undefined {
-  for (const lineToLine of [false, true]) {
-    const ofPhase = (phase: number): Role[] =>
-      roles.filter((role) => phaseOf(role) === phase && isLineToLine(role) === lineToLine);
-    // A lone channel, such as a synchronising voltage of phase A, begins no set.
-    const whole = ofPhase(1).filter(({ group }) => ofPhase(2).some((second) => second.group === group));
-    const first = bestBeside(partner, whole.length ? whole : ofPhase(1));
-    const [second, third] = [2, 3].map((phase) => bestBeside(first, ofPhase(phase)));
-    if (first && second && third) return [first, second, third];
-  }
-  return undefined;
-}
-
-function choose(all: readonly Role[], quantity: ChannelKind, setting: readonly string[], partner?: Role) {
-  const ofQuantity = all.filter((role) => role.quantity === quantity);
-  const measured = ofQuantity.some(({ derived }) => !derived)
-    ? ofQuantity.filter(({ derived }) => !derived)
-    : ofQuantity;
-  // Three channels numbered from 0 are three phases, and a lone channel is no neutral.
-  const countsFromZero = measured.length === MAX_PHASES && measured.every(({ name }, i) => name.endsWith(String(i)));
-  const hasNeutral = !countsFromZero && measured.some(({ conductor }) => conductor !== 'neutral');
-  const candidates = hasNeutral ? measured.filter(({ conductor }) => conductor !== 'neutral') : measured;
-  const set = countsFromZero ? undefined : namedSet(candidates, partner);
-  const first = candidates.slice(0, MAX_PHASES);
-  const numbered = new Set(first.map(phaseOf)).size === first.length && first.every(phaseOf);
-  const found = set ?? (numbered ? first.sort((a, b) => (phaseOf(a) ?? 0) - (phaseOf(b) ?? 0)) : first);
-  const phases = setting.length ? setting.flatMap((name) => all.filter((role) => role.name === name)) : found;
-  const neutrals = hasNeutral ? measured.filter((role) => role.conductor === 'neutral' && !phases.includes(role)) : [];
-  const others = candidates.filter((role) => !phases.includes(role));
-  return {
-    phases,
-    neutral: bestBeside(phases[0], neutrals),
-    others,
-    isSet: set !== undefined,
-    wasChosen: !setting.length && others.length > 0,
-  };
-}
-
-/** Finds a stream's circuit from its units, names and labels. Throws if a setting names a channel that is missing. */
-export function findCircuit(
-  { channels, units, labels }: Channels,
-  settings: { voltages?: string; currents?: string } = {},
-): FoundCircuit {
-  const names = Object.keys(channels);
+/** Finds a stream's circuit from its installation, units, names and labels. Throws if a setting names a missing channel. */
+export function findCircuit(block: Channels, settings: { voltages?: string; currents?: string } = {}): FoundCircuit {
+  const names = Object.keys(block.channels);
   const [namedVoltages, namedCurrents] = [splitList(settings.voltages), splitList(settings.currents)];
   checkChannelsExist('voltages', namedVoltages, names);
   checkChannelsExist('currents', namedCurrents, names);
-  const roles = names.map((name) => roleOf(name, getOwn(units, name), getOwn(labels, name)));
+  const measured = names.filter(
+    (name) => !getOwn(block.labels, name)?.calculated || [...namedVoltages, ...namedCurrents].includes(name),
+  );
+  const roles = rolesOf(measured, block);
   const without = (taken: string[]): Role[] => roles.filter(({ name }) => !taken.includes(name));
-  const u = choose(namedVoltages.length ? roles : without(namedCurrents), 'voltage', namedVoltages);
-  const i = choose(namedCurrents.length ? roles : without(namedVoltages), 'current', namedCurrents, u.phases[0]);
-  const [voltages, currents] = [namesOf(u.phases), namesOf(i.phases)];
+  const stated = block.installation?.wiring ?? 'auto';
+  const u = choosePhases(namedVoltages.length ? roles : without(namedCurrents), 'voltage', namedVoltages, stated);
+  const i = choosePhases(
+    namedCurrents.length ? roles : without(namedVoltages),
+    'current',
+    namedCurrents,
+    stated,
+    u.phases[0],
+  );
+  const wanted = stated === 'auto' ? wiringByNames(u, i, namedCurrents.length > 0) : stated;
 
-  const lineToLine = u.phases.length > 1 && u.phases.every(isLineToLine);
-  const isNamed = namedVoltages.length > 0 && namedCurrents.length > 0;
-  const paired = voltages.length > 0 && voltages.length === currents.length && (isNamed || !lineToLine);
-  const notes = [];
-  for (const [quantity, { wasChosen, phases, others }] of [
-    ['voltages', u],
-    ['currents', i],
-  ] as const) {
-    if (wasChosen)
-      notes.push(
-        `Of ${phases.length + others.length} ${quantity}, ${listOf(namesOf(phases))} are taken as the phases. The setting ${quantity} chooses others.`,
-      );
-  }
-  if (!paired && voltages.length && currents.length) {
-    notes.push(
-      `Power is left out: it is not clear how the voltages ${listOf(voltages)} pair with the currents ${listOf(currents)}. Name one of each per phase in the settings voltages and currents.`,
-    );
-  }
-  const guessed = paired && !isNamed ? namesOf([...u.phases, ...i.phases].filter((role) => role.guessed)) : [];
-  if (guessed.length)
-    notes.push(`Volts and amperes are assumed for ${listOf(guessed)}. Set units in the meter or replay node.`);
+  const isThreeWire = wanted === 'delta' || wanted === 'delta-to-earth';
+  const lines = isThreeWire ? lineVoltagesOf(u.phases, wanted)?.map((line) => withFreeName(line, measured)) : undefined;
+  const lineCurrents = lines && lineCurrentsOf(i.phases, u.phases)?.map((line) => withFreeName(line, measured));
+  const clamps = wanted === 'circuits' && !namedCurrents.length ? clampsOf(i) : i.phases;
+  const [voltages, currents] = [namesOf(lines ?? u.phases), namesOf(lineCurrents ?? clamps)];
+  const fits = isThreeWire ? lines !== undefined : voltages.length === (wanted === 'split-phase' ? 2 : 1);
+  const wiring = fits && (isThreeWire || wanted === 'split-phase' || wanted === 'circuits') ? wanted : undefined;
+  const isUnfit = !wiring && voltages.length > 0 && (isThreeWire || wanted === 'split-phase');
+  const paired = !isUnfit && currents.length > 0 && (wiring === 'circuits' || voltages.length === currents.length);
+
+  const choiceNote = (setting: string, phases: readonly Role[], others: readonly Role[]): string =>
+    `Of ${phases.length + others.length} ${setting}, ${listOf(namesOf(phases))} are taken as the phases. The setting ${setting} chooses others.`;
+  const otherCurrents = i.others.filter((role) => !clamps.includes(role));
+  const guessed =
+    paired && !(namedVoltages.length && namedCurrents.length)
+      ? namesOf([...u.phases, ...clamps].filter((role) => role.guessed))
+      : [];
+  const notes = sentencesOf([
+    !namedVoltages.length && u.others.length > 0 && choiceNote('voltages', u.phases, u.others),
+    !namedCurrents.length && otherCurrents.length > 0 && choiceNote('currents', clamps, otherCurrents),
+    isUnfit &&
+      `The wiring ${wanted} does not fit the voltages ${listOf(voltages)}, so power is left out. Check the setting wiring.`,
+    !paired &&
+      !isUnfit &&
+      voltages.length > 0 &&
+      currents.length > 0 &&
+      `Power is left out: it is not clear how the voltages ${listOf(voltages)} pair with the currents ${listOf(currents)}. Set wiring in the meter or replay node, or name one of each per phase in the settings voltages and currents.`,
+    guessed.length > 0 &&
+      `Volts and amperes are assumed for ${listOf(guessed)}. Set units in the meter or replay node.`,
+  ]);
   return {
     circuit: {
       voltages,
       currents,
       ...(u.neutral && { neutralVoltage: u.neutral.name }),
-      ...(i.neutral && { neutralCurrent: i.neutral.name }),
-      ...(lineToLine && { lineToLine }),
+      ...(i.neutral && !clamps.includes(i.neutral) && { neutralCurrent: i.neutral.name }),
+      ...(lines && { lineToLine: true }),
+      ...(wiring && { wiring }),
+      ...(wiring === 'delta-to-earth' && { earthVoltages: namesOf(u.phases) }),
     },
     paired,
     otherVoltages: namesOf(u.others),
-    looseCurrents: i.isSet || namedCurrents.length ? [] : namesOf(i.others),
+    looseCurrents: i.isSet || namedCurrents.length ? [] : namesOf(otherCurrents),
+    missing: [...(lines ?? []), ...(lineCurrents ?? [])].filter(({ name }) => !names.includes(name)),
     notes,
   };
+}
+
+/** A calculated channel must not take a measured one's name. */
+function withFreeName(line: Line, taken: readonly string[]): Line {
+  return line.terms && taken.includes(line.name) ? withFreeName({ ...line, name: `${line.name}_` }, taken) : line;
 }
 
 /** The channels to watch for dips and flicker: the circuit's voltages, or a lone channel of which nothing is known. */
@@ -163,4 +155,11 @@ export function watchedPhases(block: Channels, setting: string | undefined): str
   if (!phases.length)
     throw new Error(`None of ${listOf(names)} has a voltage unit. Name the phases in the setting channels.`);
   return phases;
+}
+
+/** The installation's nominal voltage, if it is that of these channels. */
+export function nominalVoltsOf(block: Channels, names: readonly string[]): number | undefined {
+  const volts = block.installation?.nominalVoltage;
+  const phases = volts ? supplyPhases(block, findCircuit(block).circuit) : [];
+  return names.every((name) => phases.includes(name)) ? volts : undefined;
 }

@@ -1,6 +1,7 @@
 /** The messages between stages. All are plain JSON, and times are milliseconds since the epoch. */
 import type { Complex } from '../dsp/complex';
 import { LockState } from '../dsp/tracker';
+import type { Installation } from './installation';
 
 export type { LockState };
 
@@ -36,6 +37,7 @@ export interface Waveform {
   labels?: Record<string, ChannelLabel>;
   /** The meter's timestamps disagree with its sample rate, so the frequency or the times are wrong. */
   badClock?: boolean;
+  installation?: Installation;
 }
 
 /** A waveform whose time is known. */
@@ -114,10 +116,6 @@ export interface ChannelLabel {
   circuit?: string;
   /** The microseconds by which it was sampled late. Calibration corrects that, and removes this field. */
   skew?: number;
-}
-
-/** What is known of the place that a stream measures. */
-export interface Installation {
-  /** Limits for the voltage that add to a standard's or override them, as in "5: 4, thd: 6". */
-  limits?: string;
+  /** It was not measured, but calculated from the other channels of a three-wire circuit. */
+  calculated?: boolean;
 }

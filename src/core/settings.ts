@@ -1,6 +1,6 @@
 /** A setting's name, default and bounds are declared once, as a field. Runtime, schema and editor all read it. */
 import { isRecord } from './records';
-import { FLAG, type Schema, TEXT, explain, lazyValidator } from './schema';
+import { FLAG, type Schema, TEXT, arrayOf, explain, lazyValidator } from './schema';
 import { describe, messageOf, quote } from './text';
 
 interface Look {
@@ -24,6 +24,8 @@ export interface Field<Value> extends Look {
   readonly choices?: Readonly<Record<string, string>>;
   /** Throws if the text cannot be used. */
   readonly parse?: (text: string) => unknown;
+  /** For a table: the fields of each row. */
+  readonly columns?: Fields;
 }
 
 export type Fields = Readonly<Record<string, Field<unknown>>>;
@@ -71,6 +73,21 @@ export const list = <Item>(spec: Look & { schema: Schema }): Field<Item[] | unde
   ...spec,
 });
 
+const MAX_TABLE_ROWS = 2000;
+
+/** A list of rows. Each has a value for the first of `columns`, and perhaps for the others. */
+export const table = <Columns extends Fields>(
+  spec: Look & { columns: Columns },
+): Field<Options<Columns>[] | undefined> =>
+  list({
+    ...spec,
+    schema: {
+      ...arrayOf({ type: 'object' }),
+      maxItems: MAX_TABLE_ROWS,
+      description: `a list of at most ${MAX_TABLE_ROWS} rows`,
+    },
+  });
+
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 /** The number that a text spells, or NaN. Unlike `Number`, it takes neither "" nor "0x10". */
@@ -100,6 +117,7 @@ export function readField<Value>(name: string, field: Field<Value>, raw: unknown
   if (error) throw new Error(`The setting ${explain(name, error)}`);
   try {
     if (typeof value === 'string') field.parse?.(value);
+    if (field.columns) return (value as object[]).map((row, i) => readRow(field.columns ?? {}, row, i)) as Value;
   } catch (cause) {
     throw new Error(`The setting ${name} cannot be used. ${messageOf(cause)}`, { cause });
   }
@@ -122,6 +140,22 @@ export function readOptions<F extends Fields>(fields: F, options: unknown): Sett
   if (unknown !== undefined)
     throw new Error(`There is no setting ${quote(unknown)}. Use ${Object.keys(fields).join(', ')}.`);
   return pickSettings(fields, options);
+}
+
+/** The cells of a table's row that are filled in. Throws for a faulty row, and names it. */
+export function readRow<Columns extends Fields>(columns: Columns, row: object, index: number): Options<Columns> {
+  const cells = Object.entries(row).filter(([, cell]) => cell !== undefined && cell !== null && cell !== '');
+  const [key] = Object.keys(columns);
+  const name = cells.find(([column]) => column === key)?.[1] as unknown;
+  try {
+    if (name === undefined) throw new Error(`It has no ${key}.`);
+    const values = readOptions(columns, Object.fromEntries(cells));
+    return Object.fromEntries(cells.map(([column]) => [column, values[column]])) as Options<Columns>;
+  } catch (cause) {
+    throw new Error(`Row ${index + 1}${name === undefined ? '' : ` (${describe(name)})`}: ${messageOf(cause)}`, {
+      cause,
+    });
+  }
 }
 
 /** A setting's name on the command line: "sampleRate" is "sample-rate". */

@@ -1,4 +1,5 @@
 /** Validates incoming messages. ajv checks the envelope; a plain loop checks the samples, which is faster. */
+import { INSTALLATION } from './installation';
 import { createMark } from './mark';
 import type { Estimate, Waveform } from './messages';
 import { getOwn, isRecord } from './records';
@@ -40,6 +41,7 @@ const checkEnvelope = checker(
       last: FLAG,
       snapshot: FLAG,
       badClock: FLAG,
+      installation: INSTALLATION,
       labels: recordOf(
         objectOf(
           {},

@@ -1,9 +1,11 @@
+import type { Wiring } from '../core/installation';
 import type { TimedWaveform } from '../core/messages';
 import { byName } from '../core/records';
 import { readOptions } from '../core/settings';
 import { checkBlockSize } from '../core/size-limits';
 import { Grid, gaussianNoise } from './grid';
 import { PRESETS, type Preset } from './presets';
+import { PROBES, type Probes } from './probes';
 import { type GridChange, type Scenario, checkChange, checkScenario } from './scenario';
 import { EMULATOR_FIELDS, type EmulatorOptions } from './settings';
 import { Wander } from './wander';
@@ -11,7 +13,9 @@ import { Wander } from './wander';
 /** An emulated grid with a meter on it. Iterate over it to get its blocks. */
 export class Emulator implements Iterable<TimedWaveform> {
   private readonly grid: Grid;
-  private readonly channels: { name: string; unit: string; read: () => number }[];
+  private readonly probes: Probes[];
+  private readonly names: string[];
+  private readonly wiring: Wiring;
   private readonly scenario: Scenario;
   private readonly sampleRate: number;
   private readonly blockSamples: number;
@@ -48,21 +52,17 @@ export class Emulator implements Iterable<TimedWaveform> {
       throw new Error(`Every step of the scenario must come before its repeat at ${repeat} ms.`);
     this.scenario = { steps: steps.toSorted((a, b) => a.at - b.at), repeat };
 
-    const suffixes = settings.phases === '3' ? ['1', '2', '3'] : [''];
     const hasCurrent = (current ?? preset.grid.current) || steps.some((step) => step.current);
-    this.channels = [
-      ...suffixes.map((suffix, phase) => ({ name: `u${suffix}`, unit: 'V', read: () => grid.voltage(phase) })),
-      ...(hasCurrent ? suffixes : []).map((suffix, phase) => ({
-        name: `i${suffix}`,
-        unit: 'A',
-        read: () => grid.current(phase),
-      })),
-    ];
+    const wiring = (this.wiring = settings.wiring);
+    const { voltages, currents } =
+      PROBES[wiring === 'auto' ? (settings.phases === '3' ? 'star' : 'single-phase') : wiring];
+    this.probes = hasCurrent ? [voltages, currents] : [voltages];
+    this.names = this.probes.flatMap(({ names }) => names);
     this.sampleRate = sampleRate;
     this.blockSamples = Math.max(1, Math.round((blockDuration * sampleRate) / 1000));
     this.totalSamples = Math.max(1, Math.round((duration * sampleRate) / 1000));
     this.startMs = startTime;
-    checkBlockSize(this.channels.length, this.channels.length * this.blockSamples);
+    checkBlockSize(this.names.length, this.names.length * this.blockSamples);
   }
 
   /**
@@ -86,21 +86,22 @@ export class Emulator implements Iterable<TimedWaveform> {
   }
 
   private block(length: number): TimedWaveform {
-    const { channels, sampleRate } = this;
+    const { names, probes, wiring, sampleRate } = this;
     const time = (this.startMs ??= Date.now()) + (1000 * this.samplesDone) / sampleRate;
-    const samples = channels.map((): number[] => []);
+    const samples = names.map((): number[] => []);
     for (let k = 0; k < length; k++, this.samplesDone++) {
       this.applyDueSteps();
-      channels.forEach(({ read }, i) => samples[i].push(read()));
+      let channel = 0;
+      for (const { read } of probes) for (const sample of read(this.grid)) samples[channel++].push(sample);
       this.grid.advance();
     }
-    const names = channels.map(({ name }) => name);
     const last = this.samplesDone === this.totalSamples;
     return {
       sampleRate,
       time,
       channels: byName(names, (i) => samples[i]),
-      units: byName(names, (i) => channels[i].unit),
+      units: byName(names, (i) => (i < probes[0].names.length ? 'V' : 'A')),
+      ...(wiring !== 'auto' && { installation: { wiring } }),
       ...(last && { last }),
     };
   }

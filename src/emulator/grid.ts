@@ -74,17 +74,15 @@ export class Grid {
   }
 
   /** The present voltage sample of a phase, which counts from 0. */
-  voltage(phase: number): number {
+  voltage(phase: number, lagTurns = phase / 3): number {
     const { sag, state } = this;
     const scale = sag && sag.samplesLeft > 0 && (sag.phases?.includes(phase + 1) ?? true) ? sag.scale : 1;
-    return (
-      state.dc + this.sample(state.voltage, scale * (this.wander?.voltage[phase] ?? 1), state.harmonics, phase / 3)
-    );
+    return state.dc + this.sample(state.voltage, scale * (this.wander?.voltage[phase] ?? 1), state.harmonics, lagTurns);
   }
 
-  current(phase: number): number {
+  current(phase: number, lagTurns = phase / 3): number {
     const { current, currentHarmonics, lag } = this.state;
-    return this.sample(current, this.wander?.current[phase] ?? 1, currentHarmonics, phase / 3 + lag / TURN_DEGREES);
+    return this.sample(current, this.wander?.current[phase] ?? 1, currentHarmonics, lagTurns + lag / TURN_DEGREES);
   }
 
   advance(): void {

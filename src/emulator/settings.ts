@@ -1,3 +1,4 @@
+import { WIRINGS, type Wiring } from '../core/installation';
 import { type Options, choice, flag, list, number } from '../core/settings';
 import { PRESETS, type PresetName } from './presets';
 import { GRID_BOUNDS, HARMONICS, type HarmonicSetting, type Scenario } from './scenario';
@@ -22,7 +23,14 @@ export const EMULATOR_FIELDS = {
     label: 'Phases',
     default: '1',
     choices: { 1: 'One: u, i', 3: 'Three: u1 to u3, i1 to i3' },
+    when: { wiring: ['auto'] },
     hint: 'Three phases are balanced, until a dip hits some of them.',
+  }),
+  wiring: choice<Wiring>({
+    label: 'Wiring',
+    default: 'auto',
+    choices: { ...WIRINGS, auto: 'One phase, or a star of three' },
+    hint: 'How the emulated meter is connected.',
   }),
   frequency: number({
     ...FROM_PRESET,
@@ -36,7 +44,7 @@ export const EMULATOR_FIELDS = {
     ...GRID_BOUNDS.voltage,
     label: 'Voltage',
     unit: 'V',
-    hint: 'The fundamental’s RMS.',
+    hint: 'The fundamental’s RMS, from phase to neutral or earth.',
   }),
   current: number({
     ...FROM_PRESET,

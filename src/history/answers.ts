@@ -1,5 +1,6 @@
 /** Answers a query. */
 import { findCircuit } from '../circuit/circuit';
+import type { Installation } from '../core/installation';
 import type { TimedWaveform } from '../core/messages';
 import { MAX_SAMPLES } from '../core/size-limits';
 import { significant } from '../dsp/numbers';
@@ -24,6 +25,9 @@ const LINE_HZ = { min: 15, max: 1000, usual: 50 };
 
 export interface StreamSummary {
   name: string;
+  /** What people call it, and all that its meter stated last. */
+  label?: string;
+  installation?: Installation;
   /** The times of its oldest and newest metrics, or `null`. */
   from: number | null;
   to: number | null;
@@ -45,7 +49,14 @@ function summaryOf(name: string, stream: StreamSnapshot): StreamSummary {
   if (!extent) return { name, from: null, to: null, channels: [] };
   const [newest] = stream.slots(extent.lastMs, extent.lastMs + 1, { spectra: [] });
   const channels = newest.channels.map((channel) => ({ name: channel.name, unit: channel.unit, role: channel.role }));
-  return { name, from: extent.firstMs, to: newest.untilMs, channels };
+  const { installation } = newest;
+  return {
+    name,
+    ...(installation && { label: installation.label, installation }),
+    from: extent.firstMs,
+    to: newest.untilMs,
+    channels,
+  };
 }
 
 function frequencyOf(waveform: TimedWaveform): number {
@@ -59,6 +70,8 @@ function frequencyOf(waveform: TimedWaveform): number {
 function lineHzAt(stream: StreamSnapshot, { time, waveform }: StoredEvent): number {
   const slots = [...stream.slots(time - DAY_MS, time + SLOT_MS, WITHOUT_CHANNELS)];
   const measuredHz = slots.map((slot) => meanOf(slot, 'frequency')).findLast(Boolean);
+  const statedHz = (waveform ?? slots.at(-1))?.installation?.nominalFrequency;
+  if (statedHz) return statedHz;
   const hertz = measuredHz || (waveform && frequencyOf(waveform)) || LINE_HZ.usual;
   return nominalFrequencyOf(hertz) ?? significant(hertz, 3);
 }

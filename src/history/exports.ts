@@ -28,13 +28,25 @@ export const trendCsv = (stream: string, { channel = '', quantity }: Query, poin
 
 export const eventsCsv = (stream: string, events: readonly VoltageEvent[]): string =>
   csvLines([
-    ['time', 'stream', 'type', 'duration', 'percent', 'channels', 'order', 'change', 'steadyChange', 'incomplete'],
-    ...events.map(({ time, type, duration, percent, channels, order, change, steadyChange, incomplete }) => [
+    [
+      'time',
+      'stream',
+      'type',
+      'duration',
+      'percent',
+      'channels',
+      'order',
+      'change',
+      'steadyChange',
+      'incomplete',
+      'voltage',
+    ],
+    ...events.map(({ time, type, duration, percent, channels, order, change, steadyChange, incomplete, voltage }) => [
       iso(time),
       ...[stream, type].map(asSpreadsheetText),
       ...[duration, percent].map((value) => value && significant(value, 7)),
       asSpreadsheetText(channels.join(' ')),
-      ...[order, change, steadyChange, incomplete === true],
+      ...[order, change, steadyChange, incomplete === true, voltage && significant(voltage, 6)],
     ]),
   ]);
 

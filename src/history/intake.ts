@@ -1,5 +1,5 @@
 /** Turns payloads into the entries that the history stores. */
-import type { Installation } from '../core/messages';
+import type { Installation } from '../core/installation';
 import { readField } from '../core/settings';
 import { Streams } from '../core/streams';
 import { describe, quote } from '../core/text';
@@ -46,7 +46,7 @@ function gainedEnergy(estimate: Energy, before: Energy, after: Energy): Energy {
 }
 
 /** With the limits that a limits node has added. Throws if they cannot be read, since a report would fail on them. */
-function installationOf({
+function withOwnLimits({
   installation,
   limits,
 }: Metrics & Partial<Pick<LimitReport, 'limits'>>): Installation | undefined {
@@ -55,7 +55,7 @@ function installationOf({
 }
 
 function windowEntry(state: StreamState, metrics: Metrics): WindowEntry {
-  const aggregate = aggregateOf({ ...metrics, installation: installationOf(metrics) });
+  const aggregate = aggregateOf({ ...metrics, installation: withOwnLimits(metrics) });
   const { previous } = state;
   const before = previous && Math.abs(previous.untilMs - aggregate.startMs) < 1 ? previous.registers : undefined;
   const energy = aggregate.energy && before && metrics.energy && gainedEnergy(aggregate.energy, before, metrics.energy);

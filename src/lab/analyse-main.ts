@@ -27,8 +27,6 @@ const FIELDS = {
   json: flag({ label: 'JSON', default: false, hint: 'Prints JSON in place of the tables.' }),
   html: text({ label: 'HTML', unit: 'file', empty: 'none', hint: 'Writes a report with plots.' }),
   csv: text({ label: 'CSV', unit: 'file', empty: 'none', hint: 'Writes one row for each channel and 200 ms window.' }),
-  site: text({ label: 'Site', empty: 'none', hint: 'The place to name on the report’s first page.' }),
-  author: text({ label: 'Author', empty: 'none', hint: 'The person to name there.' }),
   ...ANALYSIS_FIELDS,
 };
 
@@ -64,7 +62,7 @@ if (typedIn && script?.startsWith('node dist/src/lab/analyse-main.js')) process.
 runCommand(
   USAGE,
   FIELDS,
-  async ({ json, html: htmlPath, csv: csvPath, site, author, ...settings }, signal, [path]) => {
+  async ({ json, html: htmlPath, csv: csvPath, ...settings }, signal, [path]) => {
     const name = basename(path);
     const [html, csv] = await outputsFor(await filesOf(path), [htmlPath, csvPath]);
     const progress = progressLine();
@@ -85,7 +83,7 @@ runCommand(
         ? JSON.stringify({ file: name, ...summary })
         : `${printable(name)}\n${summaryTables(analysis).map(textTable).join('\n\n')}`,
     );
-    await html?.write(recordingPage(name, analysis, { site, author }));
+    await html?.write(recordingPage(name, analysis, settings));
     await Promise.all([html?.close(), csv?.close()]);
     if (summary.error) console.error(printable(summary.error));
     return summary.error ? EXIT_CODES.partial : undefined;

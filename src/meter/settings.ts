@@ -1,6 +1,8 @@
 import { CALIBRATION_FIELDS } from '../circuit/calibration-settings';
-import { type Settings, choice, flag, number, text } from '../core/settings';
+import { INSTALLATION_FIELDS } from '../core/installation';
+import { type Settings, choice, flag, number, table, text } from '../core/settings';
 import { splitList } from '../core/text';
+import { checkFilter, matchesFilter } from '../core/topics';
 import type { WireFormat } from './wire/decode';
 
 function checkNames(setting: string): void {
@@ -8,7 +10,8 @@ function checkNames(setting: string): void {
   if (new Set(names).size < names.length) throw new Error('It has a name twice.');
 }
 
-export const METER_FIELDS = {
+const STREAM_FIELDS = {
+  ...INSTALLATION_FIELDS,
   format: choice<WireFormat>({
     label: 'Format',
     default: 'auto',
@@ -60,4 +63,33 @@ export const METER_FIELDS = {
   }),
 };
 
-export type MeterSettings = Settings<typeof METER_FIELDS>;
+const { sampleRate, channels } = STREAM_FIELDS;
+
+export const METER_COLUMNS = {
+  topic: text({ label: 'Topic', parse: checkFilter, hint: 'It may have wildcards.' }),
+  ...INSTALLATION_FIELDS,
+  ...CALIBRATION_FIELDS,
+  channels,
+  sampleRate,
+};
+
+export const METER_FIELDS = {
+  ...STREAM_FIELDS,
+  meters: table({
+    label: 'Meters',
+    empty: 'all alike',
+    columns: METER_COLUMNS,
+    hint: 'For meters that differ. The first row whose topic fits wins over the other settings. You can paste rows from a spreadsheet.',
+  }),
+};
+
+export type MeterSettings = Settings<typeof STREAM_FIELDS>;
+
+/** One meter's settings. A row may fit any of its `topics`. */
+export const settingsFor = (
+  { meters = [], ...shared }: Settings<typeof METER_FIELDS>,
+  ...topics: string[]
+): MeterSettings => ({
+  ...shared,
+  ...meters.find((row) => topics.some((topic) => matchesFilter(row.topic ?? '', topic))),
+});

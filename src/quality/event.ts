@@ -10,6 +10,10 @@ export interface VoltageEvent {
   duration: number | null;
   /** The most extreme RMS of any phase, in % of the nominal voltage. For a harmonic, its highest % of the fundamental. */
   percent: number;
+  /** That RMS in V, for a dip, swell or interruption whose channels have a unit. */
+  voltage?: number;
+  /** What their `percent` is of: the nominal voltage, or each phase's own recent level. */
+  reference?: 'nominal' | 'recent';
   /** The phases that passed the threshold. */
   channels: string[];
   /** Of a rapid change: the greatest and the lasting difference from the voltage before, in % of the nominal voltage. */
@@ -48,7 +52,7 @@ const checkShape = checker(
   'payload',
   objectOf(
     { type: TEXT, time: TIME, duration: NUMBER_OR_NULL, percent: NUMBER, channels: arrayOf(TEXT) },
-    { change: NUMBER, steadyChange: NUMBER, order: NUMBER },
+    { change: NUMBER, steadyChange: NUMBER, order: NUMBER, voltage: NUMBER },
   ),
 );
 

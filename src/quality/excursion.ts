@@ -17,6 +17,7 @@ interface OpenExcursion {
   readonly start: Moment;
   readonly phases: Set<number>;
   percent: number;
+  volts?: number;
   incomplete: boolean;
   /** From the first time that all phases were off, to the last time that one came back. */
   off?: { start: Moment; end?: Moment };
@@ -30,6 +31,7 @@ export class Excursion {
     private readonly sign: -1 | 1,
     private readonly names: readonly string[],
     private readonly thresholds: Thresholds,
+    private readonly reference: VoltageEvent['reference'],
   ) {}
 
   get start(): Moment | undefined {
@@ -48,7 +50,7 @@ export class Excursion {
   }
 
   /** Takes the latest value of every phase. A phase that cannot be judged has NaN. */
-  push(now: Moment, percents: readonly number[], changes: EventChanges): void {
+  push(now: Moment, percents: readonly number[], changes: EventChanges, voltsOf: () => readonly number[]): void {
     const margin = this.open ? this.thresholds.hysteresis : 0;
     if (!percents.some((percent) => this.beyond(percent) > -margin)) return this.close(now, false, changes);
     const starts = !this.open;
@@ -56,10 +58,11 @@ export class Excursion {
     const judged = percents.filter((percent) => !Number.isNaN(percent));
     percents.forEach((percent, phase) => this.beyond(percent) > 0 && open.phases.add(phase));
     open.percent = (this.sign < 0 ? Math.min : Math.max)(open.percent, ...judged);
+    if (percents.includes(open.percent)) open.volts = voltsOf()[percents.indexOf(open.percent)];
     const goesOff = this.sign < 0 && this.followInterruption(open, now, Math.max(...judged));
     if (!starts && !goesOff) return;
-    const { type, time, percent, channels } = this.eventOf(open, now);
-    changes.started.push({ type, time, duration: null, percent, channels });
+    const { dip: _dip, incomplete: _incomplete, ...notice } = this.eventOf(open, now);
+    changes.started.push({ ...notice, duration: null });
   }
 
   markIncomplete(): void {
@@ -81,10 +84,12 @@ export class Excursion {
     return first;
   }
 
-  private eventOf({ start, phases, percent, incomplete, off }: OpenExcursion, end: Moment): VoltageEvent {
+  private eventOf({ start, phases, percent, volts, incomplete, off }: OpenExcursion, end: Moment): VoltageEvent {
     const between = (from: Moment, to: Moment) => ({ time: from.timeMs, duration: to.elapsedMs - from.elapsedMs });
     const rest = {
       percent,
+      ...(volts !== undefined && { voltage: volts }),
+      reference: this.reference,
       channels: this.names.filter((_, phase) => phases.has(phase)),
       ...(incomplete && { incomplete }),
     };

@@ -1,9 +1,11 @@
 import { timingOf } from '../analysis/fll-settings';
-import { unitScale } from '../circuit/units';
+import { parseUnit, unitScale } from '../circuit/units';
 import type { TimedWaveform } from '../core/messages';
+import { getOwn } from '../core/records';
 import { type EventChanges, type Moment, noChanges } from './event';
 import { DEFAULT_THRESHOLDS, Excursion, type ExcursionType, type Thresholds } from './excursion';
 import { HalfCycleRms } from './half-cycle-rms';
+import { NominalCheck, meantNominalOf } from './nominal-check';
 import { ReferenceLevel, type SupplyState, isSame } from './reference-level';
 
 /** A dip or swell that outlasts this is an undervoltage or overvoltage. It no longer flags, so that limits judge it. */
@@ -30,10 +32,11 @@ export interface HalfCycleValue {
 export interface SupplyOptions {
   /** Hears of every value that is judged, and may add to the changes. */
   readonly listener?: (value: HalfCycleValue, changes: EventChanges) => void;
-  /** Left out, each phase is held against its own level. */
+  /** In the unit of the samples. Without it and the installation's `nominalVolts`, each phase is held against its own level. */
   readonly nominal?: number;
+  readonly nominalVolts?: number;
   readonly thresholds?: Thresholds;
-  /** How long a change must last to become the new level. */
+  /** How long a change must last to become the new level. Left out, a lasting one stops flagging, also against a nominal voltage. */
   readonly patienceMs?: number;
 }
 
@@ -46,6 +49,10 @@ export class SupplyMonitor {
   elapsedMs = 0;
   /** What has started and ended since `takeChanges`. Other detectors of the same stream add theirs. */
   changes = noChanges();
+  readonly nominal?: NominalCheck;
+  /** For how long each phase has been beyond a threshold of the nominal voltage. One that begins there has always been. */
+  private readonly beyondMs: number[];
+  private readonly hasUnits: boolean;
   private readonly excursions: Excursion[];
   private readonly levels: ReferenceLevel[];
   private readonly scales: number[];
@@ -67,7 +74,11 @@ export class SupplyMonitor {
     private readonly options: SupplyOptions = {},
   ) {
     const { thresholds = DEFAULT_THRESHOLDS, patienceMs = MAX_FLAGGING_MS } = options;
-    this.excursions = [new Excursion(-1, names, thresholds), new Excursion(1, names, thresholds)];
+    const reference = (options.nominal ?? options.nominalVolts) ? 'nominal' : 'recent';
+    this.excursions = ([-1, 1] as const).map((sign) => new Excursion(sign, names, thresholds, reference));
+    if (options.nominalVolts && !options.nominal) this.nominal = new NominalCheck(options.nominalVolts);
+    this.beyondMs = names.map(() => Infinity);
+    this.hasUnits = names.every((name) => parseUnit(getOwn(units, name))?.quantity === 'voltage');
     this.levels = names.map(() => new ReferenceLevel(thresholds, patienceMs));
     this.scales = names.map((name) => unitScale(units, name));
     this.rms = names.map(() => NaN);
@@ -159,8 +170,10 @@ export class SupplyMonitor {
     this.newest = { timeMs: elapsedMs + this.clockOffsetMs, elapsedMs };
     this.rms[phase] = rms;
     segment.values++;
+    const isWhole = !this.rms.some(Number.isNaN);
+    if (isWhole) this.nominal?.push(this.volts, 500 / this.frequencyHz / this.names.length);
     percents[phase] = this.percentOf(phase, rms);
-    if (this.rms.some(Number.isNaN)) return;
+    if (!isWhole) return;
     // Until the period is known, only a line that is nearly dead can be judged.
     if (!this.halfCycles?.periodKnown && percents.some((percent) => percent > RIPPLE_FLOOR_PERCENT)) return;
     if (this.levels.some(({ surging }) => surging)) {
@@ -171,7 +184,7 @@ export class SupplyMonitor {
     }
     this.releaseSurge();
     for (const excursion of excursions) {
-      excursion.push(this.newest, percents, this.changes);
+      excursion.push(this.newest, percents, this.changes, () => (this.hasUnits ? this.volts : []));
       const { type } = excursion;
       if (type) this.disturbedUntilMs[type] = elapsedMs;
     }
@@ -183,8 +196,12 @@ export class SupplyMonitor {
   }
 
   private releaseSurge(): void {
-    if (this.surge) this.excursions[1].push(this.surge.start, this.surge.peaks, this.changes);
+    if (this.surge) this.excursions[1].push(this.surge.start, this.surge.peaks, this.changes, () => []);
     this.surge = undefined;
+  }
+
+  private get volts(): number[] {
+    return this.rms.map((rms, phase) => rms * this.scales[phase]);
   }
 
   private get balance(): SupplyState['balance'] {
@@ -199,9 +216,23 @@ export class SupplyMonitor {
   }
 
   private percentOf(phase: number, rms: number): number {
+    const { nominal, beyondMs, options } = this;
+    if (options.nominal) return (100 * rms) / options.nominal;
+    if (!nominal) return this.percentOfLevel(phase, rms);
+    const volts = rms * this.scales[phase];
+    // The first phases come before the check has seen them all.
+    const meantVolts = this.rms.some(Number.isNaN) ? meantNominalOf([volts], nominal.statedVolts) : undefined;
+    const percent = (100 * volts) / (nominal.meantVolts ?? meantVolts ?? nominal.statedVolts);
+    if (options.patienceMs) return percent;
+    const ofLevel = this.percentOfLevel(phase, rms);
+    const margin = beyondMs[phase] ? DEFAULT_THRESHOLDS.hysteresis : 0;
+    const isBeyond = this.excursions.some((excursion) => excursion.beyond(percent) > -margin);
+    beyondMs[phase] = isBeyond ? beyondMs[phase] + 500 / this.frequencyHz : 0;
+    return beyondMs[phase] > MAX_FLAGGING_MS ? ofLevel : percent;
+  }
+
+  private percentOfLevel(phase: number, rms: number): number {
     const { levels, scales, excursions } = this;
-    const { nominal } = this.options;
-    if (nominal !== undefined) return (100 * rms) / nominal;
     const { periodic, periodSamples } = this.halfCycles as HalfCycleRms;
     let otherRms = 0;
     let otherLevel = 0;

@@ -1,4 +1,5 @@
 import { CALIBRATION_FIELDS } from '../circuit/calibration-settings';
+import { INSTALLATION_FIELDS } from '../core/installation';
 import { type Options, choice, flag, number, text } from '../core/settings';
 import { quote } from '../core/text';
 
@@ -14,6 +15,7 @@ export const SEPARATORS = { auto: undefined, comma: ',', semicolon: ';', tab: '\
 
 export const RECORDING_FIELDS = {
   channels: text({ label: 'Channels', empty: 'all', hint: 'Names, separated by commas, in the order wanted.' }),
+  ...INSTALLATION_FIELDS,
   sampleRate: number({
     label: 'Sample rate',
     unit: 'S/s',

@@ -1,6 +1,7 @@
 /** Numbers, durations and names as a reader wants them. */
+import { type Installation, WIRINGS } from '../core/installation';
 import { orderName } from '../core/orders';
-import { capitalised } from '../core/text';
+import { capitalised, sentencesOf } from '../core/text';
 import { clamp, significant } from '../dsp/numbers';
 import type { VoltageEvent } from '../quality/event';
 import type { Energy } from '../quality/metrics/energy';
@@ -46,8 +47,29 @@ export const eventName = ({ type, order }: VoltageEvent): string =>
 export const eventDuration = ({ duration, incomplete }: VoltageEvent): string =>
   duration === null ? 'going on' : `${incomplete ? 'at least ' : ''}${durationText(duration)}`;
 
-export const eventLevel = ({ percent, change, steadyChange }: VoltageEvent): string =>
-  change === undefined ? fixed(percent, 1, '%') : `by ${fixed(change, 1, '%')}, lasting ${fixed(steadyChange, 1, '%')}`;
+const REFERENCES = { nominal: ' of nominal', recent: ' of the level before' };
+
+export function eventLevel({ type, percent, voltage, reference, change, steadyChange }: VoltageEvent): string {
+  if (change !== undefined) return `by ${fixed(change, 1, '%')}, lasting ${fixed(steadyChange, 1, '%')}`;
+  const base = type === 'harmonic' ? ' of the fundamental' : reference ? REFERENCES[reference] : '';
+  return `${fixed(percent, 1, '%')}${base}${voltage === undefined ? '' : ` (${voltage < 1000 ? fixed(voltage, 1, 'V') : prefixed(voltage, 'V')})`}`;
+}
+
+/** A row for a report's facts, if the supply was described. */
+export function installationRows({
+  wiring,
+  nominalVoltage,
+  nominalFrequency,
+  generation,
+}: Installation = {}): string[][] {
+  const parts = sentencesOf([
+    wiring && WIRINGS[wiring],
+    nominalVoltage && `${nominalVoltage} V nominal`,
+    nominalFrequency && `${nominalFrequency} Hz`,
+    generation && 'with generation',
+  ]);
+  return parts.length ? [['Supply', parts.join('; ')]] : [];
+}
 
 /** How a rule's value is taken, as in "95th percentile, 10 min". */
 export const statisticText = ({ values, required }: Pick<Rule, 'values' | 'required'>): string =>

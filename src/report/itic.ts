@@ -67,7 +67,7 @@ export function iticChart(events: readonly VoltageEvent[]): EChartsCoreOption {
     yAxis: {
       ...AXIS,
       type: 'value',
-      name: '% of nominal',
+      name: events.some(({ reference }) => reference === 'recent') ? '% of the level before' : '% of nominal',
       nameLocation: 'end',
       nameGap: 12,
       min: 0,

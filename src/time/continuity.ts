@@ -1,3 +1,4 @@
+import { type Installation, isSameInstallation } from '../core/installation';
 import { type TimedWaveform, type Waveform, durationMs } from '../core/messages';
 import { getOwn } from '../core/records';
 import { MAX_STREAM_RATE } from '../core/size-limits';
@@ -14,7 +15,7 @@ export const sameList = <T>(a: readonly T[], b: readonly T[]): boolean =>
 
 /** The waveform's own fields at `time`, without its gap mark and without what an earlier stage added to it. */
 export function waveformAt(source: Waveform, time: number): TimedWaveform {
-  const { sampleRate, channels, units, last, snapshot, response, labels, badClock } = source;
+  const { sampleRate, channels, units, last, snapshot, response, labels, badClock, installation } = source;
   const block: TimedWaveform = { sampleRate, time, channels };
   if (units) block.units = units;
   if (last || snapshot) block.last = true;
@@ -22,6 +23,7 @@ export function waveformAt(source: Waveform, time: number): TimedWaveform {
   if (response) block.response = response;
   if (labels) block.labels = labels;
   if (badClock) block.badClock = true;
+  if (installation) block.installation = installation;
   return block;
 }
 
@@ -31,6 +33,7 @@ export class Continuity {
     sampleRate: number;
     names: string[];
     units: (string | undefined)[];
+    installation?: Installation;
     endMs: number;
     durationMs: number;
     last: boolean;
@@ -68,6 +71,7 @@ export class Continuity {
     const fits =
       continues &&
       previous.sampleRate === block.sampleRate &&
+      isSameInstallation(previous.installation, block.installation) &&
       previous.names.length === names.length &&
       previous.names.every(
         (name, i) =>
@@ -99,6 +103,7 @@ export class Continuity {
       sampleRate: block.sampleRate,
       names,
       units,
+      installation: block.installation,
       endMs: block.time + ms,
       durationMs: ms,
       last: block.last === true,

@@ -1,5 +1,5 @@
 /** All streams that the view has heard of. Those that fall silent stay, so that a dead meter is seen. */
-import { MAX_PHASES } from '../circuit/circuit';
+import { MAX_PHASES } from '../circuit/phase-choice';
 import { MAX_STREAMS } from '../core/size-limits';
 import { LiveStream } from './live-stream';
 import { LEVELS, type MeterDetail, type MeterSummary } from './snapshot';

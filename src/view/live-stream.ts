@@ -60,6 +60,8 @@ export class LiveStream {
   private readonly limits = new Map<string, Latest<LimitReport['limits']>>();
   private readonly flicker = { ended: new Latest<Flicker>(), open: new Latest<Flicker>() };
   private alarm?: Alarm;
+  /** It outlasts the metrics, so that a dead meter keeps its name. */
+  private label?: string;
   private readonly events = new RecentEvents();
 
   constructor(
@@ -96,6 +98,7 @@ export class LiveStream {
     const { behindMs } = this.lag;
     return summaryOf({
       name: this.name,
+      label: this.label,
       ageMs: nowMs - this.newestMs + behindMs,
       behindMs,
       isDead,
@@ -127,6 +130,7 @@ export class LiveStream {
     checkMetrics(payload);
     // The rest of a window comes when its meter has fallen silent, so it is no sign of life.
     if (payload.incomplete) return;
+    this.label = payload.installation?.label;
     const { limits } = payload as Partial<LimitReport>;
     if (
       Array.isArray(limits?.checks) &&

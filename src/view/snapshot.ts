@@ -14,6 +14,7 @@ export const CHECK_SETUP = 'Check the setup';
 
 export interface MeterSummary {
   name: string;
+  label?: string;
   level: Level;
   /** The state in a few words. */
   state: string;

@@ -1,4 +1,5 @@
 /** A meter's state at a glance. */
+import { placeOf } from '../circuit/conductors';
 import { getOwn } from '../core/records';
 import type { Alarm } from '../quality/limits/alarm';
 import type { LimitCheck } from '../quality/limits/checks';
@@ -19,7 +20,7 @@ const FLAG_TEXTS: Record<string, string | undefined> = {
 };
 
 type Known = Pick<MeterDetail, 'metrics' | 'limits' | 'events'> &
-  Pick<MeterSummary, 'name' | 'ageMs'> & { isDead: boolean; behindMs: number; alarm?: Alarm };
+  Pick<MeterSummary, 'name' | 'label' | 'ageMs'> & { isDead: boolean; behindMs: number; alarm?: Alarm };
 
 const voltagesOf = ({ circuit, channels }: Metrics) =>
   (circuit?.voltages ?? []).flatMap((name) => getOwn(channels, name) ?? []);
@@ -78,7 +79,7 @@ function stateOf(known: Known, alarms: readonly string[]): [Level, string] {
   if (isDead) return ['dead', 'No data'];
   if (isBlackout(known)) return ['bad', metrics && !voltagesOf(metrics).length ? 'No signal' : 'No voltage'];
   if (!metrics) return ['doubtful', 'No metrics arrive'];
-  const lost = lostChannels(metrics).map((name) => `L${metrics.circuit.voltages.indexOf(name) + 1}`);
+  const lost = lostChannels(metrics).map((name) => placeOf(name, metrics.circuit).conductor);
   if (lost.length) return ['bad', `Phase ${lost.join(' and ')} lost`];
   const exceeded = exceededIn(limits);
   if (exceeded.length) return ['bad', `Limit exceeded: ${worstText(exceeded)}`];
@@ -104,6 +105,7 @@ export function summaryOf(known: Known): MeterSummary {
       : [];
   return {
     name,
+    label: known.label,
     level,
     state,
     note: metrics?.note,

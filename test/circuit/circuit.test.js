@@ -86,9 +86,9 @@ describe('the circuit', () => {
     assert.deepEqual(find('un|V, u|V, i|A').circuit, { voltages: ['u'], currents: ['i'], neutralVoltage: 'un' });
   });
 
-  it('pairs no current with a voltage between phases', () => {
+  it('takes voltages between the phases for a delta', () => {
     const { circuit, paired } = find('Uab|V, Ubc|V, Uca|V, Ia|A, Ib|A, Ic|A');
-    assert.deepEqual([circuit.lineToLine, paired], [true, false]);
+    assert.deepEqual([circuit.lineToLine, paired], [true, true]);
   });
 
   it('reads units as relays write them, and a name where there is none', () => {

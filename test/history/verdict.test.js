@@ -50,6 +50,29 @@ describe('a report’s verdict', () => {
     assert.match(report.html, /Each week/);
   });
 
+  it('counts once the time that two weeks share', () => {
+    const { measured, flagged } = reportOn(
+      slots(1260, (n) => ({ flags: n % 10 ? [] : ['dip'] })).filter((_, n) => n % 2 === 0),
+      1.25 * WEEK,
+    );
+    assert.deepEqual([measured, flagged], [50, 10]);
+  });
+
+  it('takes a week with the extra hour of winter time for one', () => {
+    assert.deepEqual(
+      [HOUR, 3 * HOUR].map((rest) => reportOn(slots(1), WEEK + rest).weeks.length),
+      [1, 2],
+    );
+  });
+
+  it('excuses a flagged Pst only where there was an event', () => {
+    // One Plt of three is missing.
+    const flicker = psts(36).map((value, n) => ({ ...value, flagged: n === 0 }));
+    const statusWith = (flag) =>
+      criterionOf(reportOn([...slots(36, (n) => ({ flags: n ? [] : [flag] })), ...flicker], 6 * HOUR), 'plt').status;
+    assert.deepEqual(['dip', 'gap'].map(statusWith), ['met', 'incomplete']);
+  });
+
   it('is incomplete if one of its weeks has no data', () => {
     const report = reportOn([...slots(1008), ...psts(1008)], 2 * WEEK);
     assert.deepEqual(
@@ -144,5 +167,45 @@ describe('a report’s verdict', () => {
       [...sheet.querySelectorAll('.bar span')].map((bar) => bar.getAttribute('style').slice(6)),
       ['0.0%', '0.0%', '80.0%', '53.3%', '50.0%'],
     );
+  });
+
+  it('weighs an outage against its own week, and a given nominal voltage in the newest unit', () => {
+    const valuesAt = (n) => ({
+      flags: n < 90 ? ['interruption'] : [],
+      u: n < 1008 ? { highest: 5 } : { highest: 5, unit: 'kV', rms: 0.23 },
+    });
+    const { status, weeks } = reportOn([...slots(2016, valuesAt), ...psts(2016)], 2 * WEEK, { nominal: 0.23 });
+    assert.deepEqual([status, ...weeks.map((week) => week.status)], ['incomplete', 'incomplete', 'met']);
+  });
+
+  it('tells a current’s failure from a voltage’s', () => {
+    const { reason } = reportOn(
+      slots(6, () => ({ ...fifth(6), i: { rms: 100, levels: { 5: 4.9 } } })),
+      HOUR,
+      { standard: 'IEEE 519', demandCurrent: 100 },
+    );
+    assert.match(reason, /^Order 5 of the current on L1 .*also not met: order 5 of the voltage/);
+  });
+
+  it('judges each slot by the installation of its time, and needs no typing', () => {
+    const at = (n) => ({
+      u: { highest: 5, rms: n < 3 ? 100 : 120 },
+      frequency: 57.5,
+      installation: { label: 'Lab', nominalVoltage: n < 3 ? 100 : 120, nominalFrequency: 50 },
+    });
+    const report = reportOn(slots(6, at), HOUR);
+    assert.deepEqual(
+      ['voltage', 'frequency'].map((name) => criterionOf(report, name).value),
+      [0, 15],
+    );
+    assert.match(report.html, /<h1>[^<]*report: Lab</);
+  });
+
+  it('gives a note and no verdict for a nominal voltage that is off by √3', () => {
+    const report = reportOn(
+      slots(6, () => ({ installation: { nominalVoltage: 400 } })),
+      HOUR,
+    );
+    assert.deepEqual([criterionOf(report, 'voltage').value, /probably 231 V/.test(report.notes)], [null, true]);
   });
 });

@@ -59,6 +59,34 @@ describe('the editor', () => {
       id,
     );
 
+  it('meter: takes fifty rows from a spreadsheet, names a faulty one, and draws the wiring', async () => {
+    await openRow([['meter']]);
+    await edit('n0');
+    await set('wiring', 'delta');
+    await page.getByRole('img', { name: /between the lines/ }).waitFor();
+    const rows = Array.from({ length: 50 }, (_, n) => `m/${n}\tHall ${n}\t${n === 1 ? 'many' : 120}\t2, 3`);
+    await page.locator('[data-cell=topic]').evaluate(
+      (input, text) => {
+        const clipboardData = new DataTransfer();
+        clipboardData.setData('text/plain', text);
+        input.dispatchEvent(new ClipboardEvent('paste', { clipboardData, bubbles: true }));
+      },
+      ['Topic\tLabel\tNominal voltage (V)\tScale', ...rows].join('\r\n'),
+    );
+    await page.getByText(/Row 2 \("m\/1"\).*nominalVoltage/).waitFor();
+    if (process.env.SHOTS) await page.screenshot({ path: `${process.env.SHOTS}/meter.png` });
+    await done();
+    assert.equal((await nodeState('n0')).valid, false);
+    await edit('n0');
+    await page.locator('[data-cell=nominalVoltage]').nth(1).fill('230');
+    await done();
+    const { meters } = (await deploy()).find(({ id }) => id === 'n0');
+    assert.deepEqual(
+      [meters.length, meters[1]],
+      [50, { topic: 'm/1', label: 'Hall 1', nominalVoltage: '230', scale: '2, 3' }],
+    );
+  });
+
   const SOURCE = ['source', { blockDuration: 200 }];
   const [WAVEFORM] = blocksOf(synthesise([{}]));
   const file = () =>

@@ -1,6 +1,7 @@
 // The instrument's pages in Chromium, against the true values of their signals.
 const assert = require('node:assert/strict');
 const { readFileSync } = require('node:fs');
+const { Emulator } = require('../..');
 const { supplyCsv } = require('../support/analyse');
 const { openBrowser } = require('../support/browser');
 const { startNodeRed } = require('../support/node-red');
@@ -77,14 +78,14 @@ describe('the instrument', () => {
     await shows(/^Reactive/, '1.150 kvar|1.150 kvar|1.150 kvar|3.450 kvar');
     await sees('L1 lags by 30°, L2 lags by 30°, L3 lags by 30°');
     await sees('No sign of a wiring mistake');
-    await sees(/Imported 0\.0(?!00)\d\d kWh/);
+    await sees(/Energy imported 0\.0(?!00)\d\d kWh/);
   });
 
   it('Live: names a reversed clamp, an exceeded limit and what cannot be known, all as text', async () => {
     await open('live', 'reversed');
     await sees(/"i2" flows backwards/);
     await open('live', MARKUP);
-    await sees('Order 5 on u<img src=x>: 7.00 %, and the limit is 6 %');
+    await sees('Order 5 on L1 (u<img src=x>): 7.00 %, and the limit is 6 %');
     await page.locator('[aria-label^="Harmonics of"] text', { hasText: '▲' }).waitFor();
     const fills = await page
       .locator('[aria-label^="Harmonics of"] path')
@@ -155,7 +156,7 @@ describe('the instrument', () => {
     await rowOf('poor').getByText('◆ Check the setup').waitFor();
     assert.match((await cellsOf('poor')).join('|'), /^▲ Limit exceeded.*\|▲ 231.4 to 261.2 V\|50.00 Hz\|▲ 10.9 %/s);
     await open('live', 'poor');
-    await sees(/▲ The voltage unbalance is 4.17 %/);
+    await sees(/▲ Voltage unbalance .*: 4.17 %/);
     meters.delete('poor');
   });
 
@@ -314,5 +315,33 @@ describe('the instrument', () => {
     assert.equal(await page.getByText('Within limits').count(), 0);
     for (const path of ['', 'main.js', 'api/live'])
       assert.equal((await fetch(`${red.url}/harmonics/${path}`)).status, 404);
+  });
+
+  it('Live: fits a delta, a split phase and a board of clamps', async () => {
+    const emulated = (wiring, voltage) => {
+      const [block] = new Emulator({
+        preset: 'clean',
+        wiring,
+        voltage,
+        current: 10,
+        sampleRate: 6400,
+        blockDuration: 200,
+      });
+      return { ...block, time: undefined, installation: { wiring, label: `The ${wiring}` } };
+    };
+    for (const [wiring, volts] of [
+      ['delta', 230],
+      ['split-phase', 120],
+      ['circuits', 230],
+    ])
+      meters.set(wiring, emulated(wiring, volts));
+    await open('live', 'delta');
+    await shows(/^Line voltage/, '398.4 V|398.4 V|398.4 V');
+    await sees('L1 is in phase');
+    assert.equal(await page.getByLabel('Meter').locator('option:checked').innerText(), 'The delta');
+    await open('live', 'split-phase');
+    await shows('Between the legs', '240.0 V|');
+    await open('live', 'circuits');
+    await shows('i2', '5.000 A|0.0 %|1.150 kW|0.000 kvar|1.150 kVA|1.000');
   });
 });

@@ -38,7 +38,7 @@ describe('an upload', () => {
     ]);
     // Twice the root of 230² + 6.9² + 9.2².
     assert.match(html, /class="value">460\.6 V</);
-    assert.match(html, /make “Scale” negative.*turn on “Generation”.*Set “Nominal”/s);
+    assert.match(html, /make “Scale” negative.*turn on “Generation”.*Set “Nominal voltage”/s);
     assert.doesNotMatch(html, / --[a-z]|limits node/);
   });
 

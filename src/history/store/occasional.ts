@@ -83,8 +83,16 @@ export class OccasionalTables {
       JSON.stringify(event),
     );
     if (!isNew || !waveform) return isNew > 0;
-    const { sampleRate, time: startMs = time, units, response, labels, channels } = waveform;
-    const header = JSON.stringify({ sampleRate, time: startMs, names: Object.keys(channels), units, response, labels });
+    const { sampleRate, time: startMs = time, units, response, labels, installation, channels } = waveform;
+    const header = JSON.stringify({
+      sampleRate,
+      time: startMs,
+      names: Object.keys(channels),
+      units,
+      response,
+      labels,
+      installation,
+    });
     database.run(
       'INSERT INTO waveforms VALUES (last_insert_rowid(), ?, ?)',
       header,

@@ -1,5 +1,5 @@
 /** Reads and writes the slots of one stream. */
-import type { Installation } from '../../core/messages';
+import type { Installation } from '../../core/installation';
 import { significant } from '../../dsp/numbers';
 import { ENERGY_REGISTERS, energyOf } from '../../quality/metrics/energy';
 import type { ChannelAggregate } from '../../quality/quantities/aggregate';

@@ -1,4 +1,5 @@
 import type { ChannelKind } from '../../circuit/units';
+import type { Installation } from '../../core/installation';
 import { type Energy, addEnergy } from '../../quality/metrics/energy';
 import { type Aggregate, type ChannelAggregate, FIRST_ORDER, type Measured } from '../../quality/quantities/aggregate';
 import { STREAM_QUANTITIES, quantityNames } from '../../quality/quantities/table';
@@ -26,6 +27,7 @@ export class Overview {
   /** The flagged time of the slots with an interruption. */
   interruptedMs = 0;
   energy?: Energy;
+  installation?: Installation;
   /** Each phase as it was last seen. */
   readonly phases = new Map<string, ChannelAggregate>();
   /** For each phase and order, the highest of the weeks' 95th percentiles. */
@@ -72,6 +74,7 @@ export class Overview {
     this.measuredMs += measuredMs;
     if (flags.includes('interruption')) this.interruptedMs += flaggedMs;
     this.energy = addEnergy(this.energy, energy);
+    this.installation = slot.installation;
     const plot = ({ values }: Measured, quantity: string, channel?: string): void => {
       const trend = this.trend(quantity, channel);
       const [minimum, mean = null, maximum] = values[quantity] ?? [];

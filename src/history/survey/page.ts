@@ -8,7 +8,7 @@ import type { Survey } from '../../quality/standards/survey';
 import { type Line, type LinePlot, type Point, lineChart, spectrumChart } from '../../report/charts';
 import { Dates } from '../../report/dates';
 import { eventTables } from '../../report/event-tables';
-import { durationText, energyText, shareText } from '../../report/format';
+import { durationText, energyText, installationRows, shareText } from '../../report/format';
 import { type Content, figure, htmlTable, markup, page } from '../../report/html';
 import { iticChart } from '../../report/itic';
 import { namesOf, sheet } from '../../report/sheet';
@@ -17,7 +17,7 @@ import { SLOT_MS } from '../../time/slot-clock';
 import type { Query } from '../query';
 import { VERDICTS, barsOf, criteriaTables, toneOf } from './criteria-tables';
 import { EXPLAINED, ORDERS, type Overview } from './overview';
-import type { Report } from './report';
+import type { Report } from './verdict';
 
 const TREND_HEIGHT = 190;
 
@@ -31,9 +31,13 @@ interface Contents {
   readonly query: Query;
 }
 
-function firstPage({ report, overview: { counts, energy, phases }, query }: Contents, dates: Dates): Content {
+function firstPage(
+  { report, overview: { counts, energy, phases, installation }, query }: Contents,
+  dates: Dates,
+): Content {
   const { status, reason, criteria, from, to, measured } = report;
   const facts = [
+    ...installationRows(installation),
     ['Period', `${dates.minute(from)} to ${dates.minute(to)} (${dates.zone}), ${durationText(to - from)}`],
     [
       'Measured',
@@ -162,7 +166,7 @@ export function surveyPage(contents: Contents): string {
   );
   const notes = [...report.notes, ...(channels.length ? [`Channels: ${channels.join(', ')}.`] : [])];
   const key = `"Within" is the share of the values inside the limit. "Percentile" is the worst phase’s value at the required share. A criterion is incomplete if under ${100 * MIN_COVERAGE} % of its values could be judged.`;
-  return page(`${report.standard} report: ${name || 'unnamed stream'}`, [
+  return page(`${report.standard} report: ${overview.installation?.label ?? (name || 'unnamed stream')}`, [
     firstPage(contents, dates),
     htmlTable({ title: 'Notes', rows: notes.map((note) => [note]) }),
     report.weeks.length > 1 && htmlTable(weekTable(report, dates)),

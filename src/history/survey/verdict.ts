@@ -1,3 +1,4 @@
+import { groupBy } from '../../core/groups';
 import { capitalised, sentencesOf } from '../../core/text';
 import { sum } from '../../dsp/numbers';
 import type { VoltageEvent } from '../../quality/event';
@@ -15,11 +16,33 @@ import type { JudgedWeek } from './weeks';
 
 /** A period of this share of a week is one, also across a change to summer time. */
 const MIN_WEEK_SHARE = 0.99;
-/** With the supply off for more than this share of the period, nothing can be called met. */
-const MAX_OUTAGE_SHARE = 0.05;
+/** With the supply off for more than this share of a week, nothing can be called met. */
+export const MAX_OUTAGE_SHARE = 0.05;
+
+export interface Report {
+  status: CriterionStatus;
+  /** Why, in a sentence or two. */
+  reason: string;
+  standard: string;
+  /** The period, widened to whole 10-minute slots. */
+  from: number;
+  to: number;
+  /** The % of the period that has data, and that an event flagged. */
+  measured: number;
+  flagged: number;
+  /** Each as it was in its worst week. */
+  criteria: Criterion[];
+  weeks: { from: number; to: number; measured: number; status: CriterionStatus; notMet: string[] }[];
+  notes: string[];
+  html: string;
+}
 
 /** The time with no supply. The events tell it exactly, but only if an events node has seen them begin and end. */
-export function outageMsOf({ interruptedMs }: Overview, events: readonly VoltageEvent[], toMs: number): number {
+export function outageMsOf(
+  { interruptedMs }: Pick<Overview, 'interruptedMs'>,
+  events: readonly VoltageEvent[],
+  toMs: number,
+): number {
   const lengths = events.flatMap(({ type, time, duration }) =>
     type === 'interruption' && duration !== null ? Math.min(duration, toMs - time) : [],
   );
@@ -38,15 +61,24 @@ function failureText({ criteria, weeks, overview }: Facts): string {
   const failed = criteria.filter(({ status }) => status === 'not-met').sort(bySeverity);
   const [worst] = failed;
   const { quantity, channel, values, required, share, value, unit } = worst;
-  const subject = `${capitalised(namesOf([quantity]))}${channel === null ? '' : ` on ${phaseName(overview.phases, channel)}`}`;
+  const isOfCurrent = (criterion: Criterion): boolean =>
+    overview.phases.get(criterion.channel ?? '')?.role === 'current';
+  const subject = `${capitalised(namesOf([quantity]))}${isOfCurrent(worst) ? ' of the current' : ''}${channel === null ? '' : ` on ${phaseName(overview.phases, channel)}`}`;
   const limit = `its limit (${limitText(worst)})`;
   const fact =
     values === '3 s'
       ? `reached ${fixed(value, 2, unit)} as a day’s 99th percentile, over ${limit}`
       : `was within ${limit} in ${shareText(share)} of the ${values} values, where ${required} % are required`;
   const failedWeeks = weeks.filter((week) => worstStatus(week.criteria) === 'not-met');
-  const others = failed.map((criterion) => criterion.quantity).filter((name) => name !== quantity);
-  return `${subject} ${fact}${others.length ? `; also not met: ${namesOf(others)}` : ''}.${weeks.length > 1 ? ` ${failedWeeks.length} of ${weeks.length} weeks failed.` : ''}`;
+  const others = Array.from(
+    groupBy(
+      failed.filter((other) => other.quantity !== quantity || isOfCurrent(other) !== isOfCurrent(worst)),
+      isOfCurrent,
+    ),
+    ([ofCurrent, set]) =>
+      `${namesOf(set.map((other) => other.quantity))}${ofCurrent ? ' of the current' : isOfCurrent(worst) ? ' of the voltage' : ''}`,
+  );
+  return `${subject} ${fact}${others.length ? `; also not met: ${others.join(', and ')}` : ''}.${weeks.length > 1 ? ` ${failedWeeks.length} of ${weeks.length} weeks failed.` : ''}`;
 }
 
 /** `doubts` are what keeps the period from being met, whatever its criteria say. */
@@ -60,7 +92,7 @@ export function verdictOf(facts: Facts): { status: CriterionStatus; reason: stri
           'None of the channels is known to be a voltage. Set units in the meter node.',
         periodMs < MIN_WEEK_SHARE * WEEK_MS &&
           `The period of ${durationText(periodMs)} is shorter than the week that the standard asks for.`,
-        outageMs > MAX_OUTAGE_SHARE * periodMs && outage,
+        facts.weeks.some(({ hasLongOutage }) => hasLongOutage) && outage,
       ])
     : ['The history has no metrics of this stream in this period.'];
   const status = worstStatus(doubts.length ? [...criteria, { status: 'incomplete' }] : criteria);

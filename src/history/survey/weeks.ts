@@ -18,6 +18,8 @@ export interface JudgedWeek extends Survey {
   readonly to: number;
   /** The % of it that has data. */
   readonly measured: number;
+  /** The supply was off for so long that it cannot be met. */
+  readonly hasLongOutage: boolean;
 }
 
 export const weekCountOf = (fromMs: number, toMs: number): number =>

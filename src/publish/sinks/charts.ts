@@ -14,7 +14,7 @@ import {
   metricsSink,
   rounded,
 } from './sink';
-import { limitValues, streamValues } from './values';
+import { labelValue, limitValues, streamValues } from './values';
 
 const checksOf = ({ limits }: Result, channel: string): Map<string, LimitCheck> =>
   new Map((limits?.checks ?? []).filter((check) => check.channel === channel).map((check) => [check.quantity, check]));
@@ -81,6 +81,7 @@ function summary(result: Result, stream: string, channel: string, streams: reado
   const verdict = limits && { table: limits.table, ...limitValues(limits) };
   return {
     stream,
+    ...labelValue(result),
     streams,
     channel,
     channels: Object.keys(result.channels),

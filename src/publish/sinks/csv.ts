@@ -9,7 +9,7 @@ import {
   isPublished,
   quantityNames,
 } from '../../quality/quantities/table';
-import { type Result, type Sink, type SinkSettings, metricsSink, nameOf } from './sink';
+import { type Result, type Sink, type SinkSettings, metricsSink, nameOf, rounded } from './sink';
 import { type Values, channelValues, eventValues, flickerValues, powerValues, streamValues } from './values';
 
 /** These keep their places, so that rows can be added to an existing file. Every other quantity follows the orders. */
@@ -83,6 +83,7 @@ function occasionalRows(occasional: OccasionalResult, stream: string): Record<st
         type: asSpreadsheetText(type),
         ...cells,
         incomplete: incomplete === true,
+        voltage: rounded(occasional.event.voltage) ?? '',
       },
     ];
   }

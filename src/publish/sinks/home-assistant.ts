@@ -200,7 +200,11 @@ class HomeAssistantDevice {
       ...sensors.map(({ id, style }) => entity('sensor', id, style.name, style)),
     ];
     return {
-      device: { identifiers: [this.id], name: nameOf(this.stream), model: 'Harmonics analyser' },
+      device: {
+        identifiers: [this.id],
+        name: this.result?.installation?.label ?? nameOf(this.stream),
+        model: 'Harmonics analyser',
+      },
       origin: { name: '@msogi/node-red-harmonics' },
       state_topic: `${this.base}/state`,
       availability_topic: `${this.base}/availability`,

@@ -6,6 +6,7 @@ import {
   eventValues,
   flagValues,
   flickerValues,
+  labelValue,
   limitValues,
   powerValues,
   streamValues,
@@ -42,7 +43,7 @@ function influxPoints(result: Result, topic: string, settings: SinkSettings): Si
     point(
       measurement,
       { stream },
-      { ...streamValues(result), state, flagged, ...flagValues(result), ...limitValues(limits) },
+      { ...streamValues(result), state, flagged, ...labelValue(result), ...flagValues(result), ...limitValues(limits) },
       time,
     ),
     ...Object.entries(channels).map(([channel, values]) =>

@@ -6,6 +6,7 @@ import {
   channelValues,
   flagValues,
   flickerValues,
+  labelValue,
   limitValues,
   standsAlone,
   streamValues,
@@ -23,6 +24,7 @@ function mqttState(result: Result, base: string, settings: SinkSettings): SinkMe
   const { time, duration, state, flagged, flags, channels, limits } = result;
   const names = Object.keys(channels);
   const payload = {
+    ...labelValue(result),
     time: Math.round(time),
     duration: Math.round(duration),
     state,
@@ -43,7 +45,13 @@ function mqttValues(result: Result, base: string, settings: SinkSettings): SinkM
     Object.entries(values).flatMap(([name, payload]) =>
       payload === null || !standsAlone(result, name) ? [] : [{ topic: `${topic}/${name}`, payload }],
     );
-  const status = Object.entries({ lock: state, flagged, ...flagValues(result), ...limitValues(limits) });
+  const status = Object.entries({
+    ...labelValue(result),
+    lock: state,
+    flagged,
+    ...flagValues(result),
+    ...limitValues(limits),
+  });
   return [
     ...status.map(([name, payload]) => ({ topic: `${base}/${name}`, payload })),
     ...each(base, streamValues(result)),

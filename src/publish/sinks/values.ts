@@ -52,10 +52,10 @@ export function trustedFlickerValues({ flagged, pltFlagged, incomplete }: Flicke
   });
 }
 
-export const eventValues = ({ duration, percent, change, steadyChange, order }: VoltageEvent): Values => ({
+export const eventValues = ({ duration, percent, change, steadyChange, order, voltage }: VoltageEvent): Values => ({
   duration,
   percent,
-  ...roundAll({ change, steadyChange, order }),
+  ...roundAll({ change, steadyChange, order, voltage }),
 });
 
 export const streamValues = (result: Result): Values => ({
@@ -63,6 +63,10 @@ export const streamValues = (result: Result): Values => ({
   ...(result.power && powerValues(result.power.total)),
   ...energyValues(result.energy),
 });
+
+/** Line protocol cannot carry a backslash or a line break in a text. */
+export const labelValue = ({ installation }: Result): Record<string, string> =>
+  installation?.label ? { label: installation.label.replace(/[\\\p{Cc}]/gu, ' ') } : {};
 
 export const limitValues = (limits: Result['limits']): Record<string, string | boolean> =>
   limits

@@ -85,7 +85,7 @@ export class WaveformRecorder {
 
   private cut(capture: Capture): void {
     const { block, buffer, names } = this.segment as NonNullable<typeof this.segment>;
-    const { sampleRate, units, response, labels } = block;
+    const { sampleRate, units, response, labels, installation } = block;
     capture.waveform ??= {
       sampleRate,
       time: capture.timeMs,
@@ -93,6 +93,7 @@ export class WaveformRecorder {
       ...(units && { units }),
       ...(response && { response }),
       ...(labels && { labels }),
+      ...(installation && { installation }),
       gap: true,
       last: true,
     };

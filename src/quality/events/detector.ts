@@ -1,5 +1,6 @@
 import { DEFAULT_RANGE, nominalHzOf } from '../../analysis/fll-settings';
-import { checkChannelsExist, findCircuit, supplyPhases, watchedPhases } from '../../circuit/circuit';
+import { withCalculatedChannels } from '../../circuit/calculated';
+import { checkChannelsExist, findCircuit, nominalVoltsOf, supplyPhases, watchedPhases } from '../../circuit/circuit';
 import { type Estimate, type TimedWaveform, type Waveform, sampleCount } from '../../core/messages';
 import { getOwn } from '../../core/records';
 import { channelsAsFloats } from '../../core/samples';
@@ -71,7 +72,7 @@ export class EventDetector implements Stage<Waveform, Changes> {
   push(waveform: Waveform): Changes {
     checkWaveform(waveform);
     const estimate = this.settings.harmonics === undefined ? undefined : asEstimate(waveform);
-    const block = this.continuity.place(waveform);
+    const block = this.continuity.place(withCalculatedChannels(waveform));
     const begins = block.gap === true || !sameList(estimate?.orders ?? [], this.harmonics?.orders ?? []);
     const before = begins ? this.begin(block, this.settings.frequency ?? nominalHzOf(waveform), estimate) : [];
     this.continuity.advance(block);
@@ -121,11 +122,13 @@ export class EventDetector implements Stage<Waveform, Changes> {
   private begin(block: TimedWaveform, nominalHz: number, estimate: Estimate | undefined): VoltageEvent[] {
     const { nominal, waveform, margin, rapidChange } = this.settings;
     const [names, harmonics] = this.chooseChannels(block, estimate);
-    const layout = JSON.stringify(names.map((name) => [name, getOwn(block.units, name)]));
+    const nominalVolts = nominalVoltsOf(block, names);
+    const layout = JSON.stringify([names.map((name) => [name, getOwn(block.units, name)]), nominalVolts]);
     const ended = layout === this.layout ? [] : this.end().ended;
     if (layout !== this.layout || !this.supply)
       this.supply = new SupplyMonitor(names, block.units, {
         nominal,
+        nominalVolts,
         thresholds: this.settings,
         patienceMs: MAX_EVENT_MS,
         listener: rapidChange ? (value, changes) => this.rapidChanges?.push(value, changes) : undefined,

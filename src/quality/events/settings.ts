@@ -26,8 +26,8 @@ export const EVENT_FIELDS = {
     unit: 'RMS',
     min: 1e-9,
     max: 1e9,
-    empty: 'follows the signal',
-    hint: 'In the unit of the samples. Left empty, each phase is held against its own last minute.',
+    empty: 'the meter’s, else the signal’s own',
+    hint: 'In the unit of the samples. With none here or in the meter node, each phase is held against its own last minute.',
   }),
   channels: text({ label: 'Channels', empty: 'the voltages', hint: 'The phases, separated by commas.' }),
   rapidChange: number({

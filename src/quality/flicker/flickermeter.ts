@@ -1,4 +1,5 @@
-import { watchedPhases } from '../../circuit/circuit';
+import { withCalculatedChannels } from '../../circuit/calculated';
+import { findCircuit, nominalVoltsOf, watchedPhases } from '../../circuit/circuit';
 import { parseUnit } from '../../circuit/units';
 import { type TimedWaveform, type Waveform, sampleCount } from '../../core/messages';
 import { byName, getOwn } from '../../core/records';
@@ -76,7 +77,7 @@ export class Flickermeter implements Stage<Waveform, Flicker[]> {
     if (waveform.snapshot) throw new Error('Flicker needs an unbroken signal, but this meter sends snapshots.');
     if (waveform.sampleRate < MIN_FLICKER_RATE)
       throw new Error(`Flicker needs at least ${MIN_FLICKER_RATE} S/s, but the signal has ${waveform.sampleRate}.`);
-    const block = this.continuity.place(waveform);
+    const block = this.continuity.place(withCalculatedChannels(waveform));
     const results = block.gap || !this.stream ? this.begin(block) : [];
     this.continuity.advance(block);
     results.push(...this.take(block, this.stream as Stream));
@@ -93,16 +94,19 @@ export class Flickermeter implements Stage<Waveform, Flicker[]> {
 
   private begin(block: TimedWaveform): Flicker[] {
     const names = watchedPhases(block, this.settings.channels);
-    const layout = JSON.stringify(names.map((name) => [name, getOwn(block.units, name)]));
+    const nominalVolts = nominalVoltsOf(block, names);
+    const layout = JSON.stringify([names.map((name) => [name, getOwn(block.units, name)]), nominalVolts]);
     const before = this.stream?.layout === layout ? this.stream : undefined;
     this.interval?.flags.add('gap');
     const stays = before && this.interval && block.time >= this.interval.startMs && block.time < this.interval.endMs;
     // A hole across an interval's end flags it like any other, and does not break the series for Plt.
     const results = stays ? [] : this.close(!before || block.time < this.endMs);
     if (!before) this.earlier = [];
-    const supply = before?.supply ?? new SupplyMonitor(names, block.units);
-    supply.begin(block, NOMINAL_HZ);
-    const scales = names.map((name) => parseUnit(getOwn(block.units, name))?.scale ?? NaN);
+    const supply = before?.supply ?? new SupplyMonitor(names, block.units, { nominalVolts });
+    supply.begin(block, block.installation?.nominalFrequency ?? NOMINAL_HZ);
+    // The lamp is chosen by the voltage to neutral.
+    const toNeutral = findCircuit(block).circuit.lineToLine ? 1 / Math.sqrt(3) : 1;
+    const scales = names.map((name) => toNeutral * (parseUnit(getOwn(block.units, name))?.scale ?? NaN));
     const phases = new FlickerPhases(
       { scales, sampleRate: block.sampleRate, lamp: this.settings.lamp, frequencyHz: () => supply.frequencyHz },
       (phase, pinst, rate) => this.interval?.classifiers[phase].add(pinst, rate),

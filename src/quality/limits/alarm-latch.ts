@@ -16,7 +16,7 @@ export class AlarmLatch {
   constructor(
     private readonly delayMs: number,
     private readonly hysteresisPercent: number,
-    private readonly table: string,
+    private readonly tableName: () => string,
   ) {}
 
   /** Takes an unflagged window that stands for the `weightMs` up to `endMs`. Returns the alarm if its state changes. */
@@ -64,6 +64,6 @@ export class AlarmLatch {
       ...(incomplete && { incomplete }),
     };
     if (!this.raised) this.worst.clear();
-    return { ...alarm, message: alarmMessage(alarm, this.table) };
+    return { ...alarm, message: alarmMessage(alarm, this.tableName()) };
   }
 }

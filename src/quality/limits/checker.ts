@@ -1,6 +1,6 @@
 /** Applies a whole table to one stream's windows, and says what that covers. */
 import type { Metrics } from '../metrics/metrics';
-import { type LimitTable, tableFor } from '../standards/tables';
+import { type LimitTable, tableFor, withInstallation } from '../standards/tables';
 import { type LimitCheck, type Row, checkChannel, checkOf, rowsOf } from './checks';
 import { type CheckScope, scopeKeyOf, scopeOf } from './scope';
 import type { LimitSettings } from './settings';
@@ -14,23 +14,27 @@ export interface Checked {
 }
 
 export class LimitChecker {
-  readonly table: LimitTable;
-  private readonly rows: Row[];
+  /** For the newest window's installation. */
+  table: LimitTable;
   private readonly supply: SupplyChecks;
-  private known?: { key: string; scope: CheckScope };
+  private known?: { key: string; scope: CheckScope; rows: Row[] };
 
   /** Throws if the settings give no usable table. */
   constructor(private readonly settings: LimitSettings) {
     this.table = tableFor(settings);
-    this.rows = rowsOf(this.table);
-    this.supply = new SupplyChecks(this.table.limits, settings.nominal);
+    this.supply = new SupplyChecks(settings.nominal);
   }
 
-  /** Throws if a named channel is missing. */
+  /** Throws if a named channel is missing, or the table needs a demand current that nothing states. */
   push(metrics: Metrics): Checked {
-    const { table, rows } = this;
     const key = scopeKeyOf(metrics);
-    if (this.known?.key !== key) this.known = { key, scope: scopeOf(metrics, table, this.settings) };
+    if (this.known?.key !== key) {
+      const table = this.tableAt(metrics);
+      this.known = { key, scope: scopeOf(metrics, table, this.settings), rows: rowsOf(table) };
+      this.table = table;
+    }
+    const { table } = this;
+    const { rows } = this.known;
     const { checked, levels, isPolyphase, note } = this.known.scope;
     if (!checked.length) return { checks: this.unmeasured(), covers: [], note };
     const { channels, flagged } = metrics;
@@ -42,10 +46,21 @@ export class LimitChecker {
       checks.push(
         checkOf(null, { quantity: 'unbalance', limit }, '%', { value: sequences?.unbalance ?? NaN }, flagged),
       );
-    const supply = this.supply.push(metrics, levels);
+    const supply = this.supply.push(metrics, levels, table.limits);
     checks.push(...supply.checks);
     const notes = note ? [...supply.notes, note] : supply.notes;
     return { checks, covers: coversOf(checks), note: notes.join(' ') || undefined };
+  }
+
+  /** An installation's own limits are changes to a standard for the voltage. */
+  private tableAt({ installation, circuit }: Metrics): LimitTable {
+    const limits = this.table.standard && this.table.quantity === 'voltage' ? installation?.limits : undefined;
+    const table = tableFor(withInstallation(this.settings, { ...installation, limits }, circuit?.lineToLine));
+    if (table.basis === 'demand' && !table.demandAmperes)
+      throw new Error(
+        'The IEEE 519 current limits need the setting demandCurrent, here or in the meter node: the highest demand current, in amperes.',
+      );
+    return table;
   }
 
   private unmeasured(): LimitCheck[] {

@@ -62,7 +62,7 @@ export class LimitMonitor implements Stage<Metrics, { report: LimitReport; alarm
   constructor(options: LimitOptions = {}, storedWeek?: unknown) {
     this.settings = readOptions(LIMIT_FIELDS, options);
     this.checker = new LimitChecker(this.settings);
-    this.latch = new AlarmLatch(this.settings.delay, this.settings.hysteresis, this.checker.table.label);
+    this.latch = new AlarmLatch(this.settings.delay, this.settings.hysteresis, () => this.checker.table.label);
     this.week = new Week(storedWeek);
   }
 
@@ -75,7 +75,7 @@ export class LimitMonitor implements Stage<Metrics, { report: LimitReport; alarm
    * Checks the next window. A flagged window does not count, and an event takes its ten minutes out of the week.
    * @param metrics One result of an `Aggregator`.
    * @returns The `report`, and an `alarm` if this window raised or cleared it.
-   * @throws Error if the metrics are invalid or lack a named channel. The monitor is then unchanged.
+   * @throws Error if the metrics are invalid or lack a named channel, or the table lacks its demand current. The monitor is then unchanged.
    */
   push(metrics: Metrics): { report: LimitReport; alarm?: Alarm } {
     checkMetrics(metrics);
@@ -87,10 +87,9 @@ export class LimitMonitor implements Stage<Metrics, { report: LimitReport; alarm
     // The frequency's criterion is for 10 s values, so 10-minute values would flatter it.
     this.week.push(
       checks.filter(({ quantity }) => quantity !== 'frequency'),
-      time,
-      duration,
+      metrics,
       weightMs,
-      flagged ? (metrics.flags ?? []) : undefined,
+      this.checker.table.basis,
     );
     for (const check of checks) check.week = this.week.shareOf(check);
     const { label, quantity, ownLimits } = this.checker.table;

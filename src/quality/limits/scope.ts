@@ -17,8 +17,8 @@ export interface CheckScope {
 }
 
 /** It changes whenever the scope may. */
-export function scopeKeyOf({ channels, circuit }: Metrics): string {
-  const parts: unknown[] = [circuit?.voltages, circuit?.currents];
+export function scopeKeyOf({ channels, circuit, installation }: Metrics): string {
+  const parts: unknown[] = [circuit?.voltages, circuit?.currents, installation];
   for (const name in channels) parts.push(name, channels[name].unit);
   return JSON.stringify(parts);
 }
@@ -42,7 +42,7 @@ export function scopeOf(
   const allCurrents = currents.join() === circuit.currents.join() ? [...currents, ...looseCurrents] : currents;
   const checked = chosen.length ? chosen : { voltage: voltages, current: allCurrents, any: names }[quantity ?? 'any'];
   const checkedCurrents = checked.filter(
-    (name) => !stated?.voltages.includes(name) && roleOf(name, channels[name].unit, undefined).quantity === 'current',
+    (name) => !stated?.voltages.includes(name) && roleOf(name, channels[name].unit).quantity === 'current',
   );
   const others = checked.filter((name) => !checkedCurrents.includes(name));
   // A neutral has no nominal level, so of all channels only the phases are held against one.
@@ -51,7 +51,10 @@ export function scopeOf(
   return {
     checked,
     levels: phases?.length ? others.filter((name) => phases.includes(name)) : others,
-    isPolyphase: Math.max((quantity === 'current' ? currents : voltages).length, quantity ? checked.length : 0) > 1,
+    isPolyphase:
+      stated?.wiring !== 'split-phase' &&
+      stated?.wiring !== 'circuits' &&
+      Math.max((quantity === 'current' ? currents : voltages).length, quantity ? checked.length : 0) > 1,
     note: !checked.length
       ? `${table.label} is for ${quantity}s, but none of ${listOf(names)} has such a unit, so nothing is checked. Set units in the meter or replay node, or name the channels in the limits node.`
       : isMixed && checkedCurrents.length && others.length

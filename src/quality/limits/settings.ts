@@ -31,7 +31,7 @@ export const LIMIT_FIELDS = {
 
 export type LimitSettings = Settings<typeof LIMIT_FIELDS>;
 /**
- * Settings of a `LimitMonitor`, all optional except that the IEEE 519 current table needs `demandCurrent`, in A.
+ * Settings of a `LimitMonitor`, all optional. The IEEE 519 current table needs `demandCurrent`, in A, here or in the installation.
  * `limits` is text such as "5: 4, thd: 6". `busVoltage` is in kV, `delay` in ms and `hysteresis` in %.
  */
 export type LimitOptions = Options<typeof LIMIT_FIELDS>;

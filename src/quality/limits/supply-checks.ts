@@ -2,6 +2,7 @@
 import { parseUnit, scaleOf } from '../../circuit/units';
 import { significant } from '../../dsp/numbers';
 import type { Metrics } from '../metrics/metrics';
+import { NominalCheck } from '../nominal-check';
 import { FREQUENCY_MEAN_MS } from '../quantities/short-values';
 import { percentOff } from '../standards/levels';
 import { likelyNominalVolts, nominalFrequencyOf } from '../standards/nominal';
@@ -16,14 +17,8 @@ function deviationCheck(
   limit: number,
   flagged: boolean,
 ): LimitCheck {
-  return Object.assign(
-    checkOf(channel, { quantity, limit }, '%', { value: Math.abs(percentOff(measured, nominal)) }, flagged),
-    {
-      measured,
-      nominal,
-      nominalUnit,
-    },
-  );
+  const check = checkOf(channel, { quantity, limit }, '%', { value: Math.abs(percentOff(measured, nominal)) }, flagged);
+  return check.value === null ? check : Object.assign(check, { measured, nominal, nominalUnit });
 }
 
 /** Follows one stream, since the frequency is a mean and a guessed nominal voltage must outlast an undervoltage. */
@@ -31,36 +26,36 @@ export class SupplyChecks {
   private readonly recent: { hertz: number; startMs: number; ms: number }[] = [];
   private guessedVolts?: number;
 
-  constructor(
-    private readonly limits: LimitTable['limits'],
-    private readonly nominal: number | undefined,
-  ) {}
+  private check?: NominalCheck;
+
+  /** `nominal` is in the unit of the samples, and wins over the installation's. */
+  constructor(private readonly nominal: number | undefined) {}
 
   /** `names` are the voltages to judge. */
-  push(metrics: Metrics, names: readonly string[]): { checks: LimitCheck[]; notes: string[] } {
-    const { flagged, channels } = metrics;
+  push(
+    metrics: Metrics,
+    names: readonly string[],
+    limits: LimitTable['limits'],
+  ): { checks: LimitCheck[]; notes: string[] } {
+    const { flagged, channels, installation } = metrics;
     const [checks, notes]: [LimitCheck[], string[]] = [[], []];
-    const [voltageLimit, frequencyLimit] = [this.limits.get('voltage'), this.limits.get('frequency')];
-    const nominal = voltageLimit && (this.nominal ?? this.guess(metrics, names));
-    if (nominal)
+    const [voltageLimit, frequencyLimit] = [limits.get('voltage'), limits.get('frequency')];
+    const nominalVolts = voltageLimit && this.nominalVolts(metrics, names);
+    const doubt = this.check?.note;
+    for (const channel of nominalVolts ? names : []) {
+      const { rms, unit = '' } = channels[channel];
+      const nominal = this.nominal ?? Number(nominalVolts) / scaleOf(unit);
       checks.push(
-        ...names.map((name) =>
-          deviationCheck(
-            name,
-            'voltage',
-            channels[name].rms,
-            [nominal, channels[name].unit ?? ''],
-            voltageLimit,
-            flagged,
-          ),
-        ),
+        deviationCheck(channel, 'voltage', doubt ? NaN : rms, [nominal, unit], Number(voltageLimit), flagged && !doubt),
       );
-    else if (voltageLimit && !flagged)
+    }
+    if (doubt && !metrics.note?.includes(doubt)) notes.push(doubt);
+    if (voltageLimit && !nominalVolts && !flagged)
       notes.push(
-        'The voltage’s level is not judged, because its nominal value is not known. Set nominal in the limits node.',
+        'The voltage’s level is not judged, because its nominal value is not known. Set nominalVoltage in the meter or replay node.',
       );
     const hertz = this.meanFrequency(metrics);
-    const nominalHz = nominalFrequencyOf(hertz);
+    const nominalHz = installation?.nominalFrequency ?? nominalFrequencyOf(hertz);
     if (frequencyLimit && nominalHz)
       checks.push(deviationCheck(null, 'frequency', hertz, [nominalHz, 'Hz'], frequencyLimit, flagged));
     else if (frequencyLimit && !flagged)
@@ -70,12 +65,19 @@ export class SupplyChecks {
     return { checks, notes };
   }
 
-  private guess({ channels, frequency, flagged }: Metrics, names: readonly string[]): number | undefined {
+  private nominalVolts(
+    { channels, frequency, duration, flagged, circuit, installation }: Metrics,
+    names: readonly string[],
+  ): number | undefined {
     const unit = channels[names[0]]?.unit;
-    const scale = parseUnit(unit)?.quantity === 'voltage' ? scaleOf(unit) : NaN;
-    const volts = likelyNominalVolts(scale * Math.max(...names.map((name) => channels[name].rms)), frequency);
-    if (!flagged) this.guessedVolts ??= volts;
-    return (this.guessedVolts ?? volts ?? NaN) / scale || undefined;
+    const volts = names.map((name) => channels[name].rms * scaleOf(channels[name].unit));
+    const statedVolts = this.nominal ? this.nominal * scaleOf(unit) : installation?.nominalVoltage;
+    if (statedVolts !== this.check?.statedVolts) this.check = statedVolts ? new NominalCheck(statedVolts) : undefined;
+    this.check?.push(volts, duration);
+    if (statedVolts || parseUnit(unit)?.quantity !== 'voltage') return statedVolts;
+    const likelyVolts = likelyNominalVolts(Math.max(...volts), frequency, circuit?.lineToLine);
+    if (!flagged) this.guessedVolts ??= likelyVolts;
+    return this.guessedVolts ?? likelyVolts;
   }
 
   /** Over the unflagged windows of the last ten seconds. Those from before a pause, or from another date, do not count. */

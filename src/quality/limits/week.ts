@@ -1,9 +1,12 @@
 /** The last week's 10-minute values, as one verdict each, in a form that can be stored. */
+import { scaleOf } from '../../circuit/units';
 import { NUMBER, TEXT, VERSION_1, arrayOf, checker, objectOf } from '../../core/schema';
 import { clamp } from '../../dsp/numbers';
 import { SLOT_MS, SlotClock } from '../../time/slot-clock';
+import type { Metrics } from '../metrics/metrics';
 import { isDisturbed, isJudged, keeps } from '../standards/judge';
 import { knownValue } from '../standards/levels';
+import type { LimitTable } from '../standards/tables';
 import type { LimitCheck } from './checks';
 
 const WEEK_SLOTS = 7 * 24 * 6;
@@ -22,6 +25,8 @@ interface Row {
   squares: number;
   ms: number;
   partial: boolean;
+  /** For a % of the fundamental, this sum of fundamental² · ms takes the place of the ms in `squares`. */
+  weight?: number;
 }
 
 interface Timeline {
@@ -42,15 +47,18 @@ export interface WeekState extends Timeline {
 const TIMELINE = {
   slot: NUMBER,
   rows: arrayOf(
-    objectOf({
-      channel: { type: ['string', 'null'] },
-      quantity: TEXT,
-      limit: NUMBER,
-      verdicts: TEXT,
-      squares: NUMBER,
-      ms: NUMBER,
-      partial: { type: 'boolean' },
-    }),
+    objectOf(
+      {
+        channel: { type: ['string', 'null'] },
+        quantity: TEXT,
+        limit: NUMBER,
+        verdicts: TEXT,
+        squares: NUMBER,
+        ms: NUMBER,
+        partial: { type: 'boolean' },
+      },
+      { weight: NUMBER },
+    ),
   ),
 };
 
@@ -107,14 +115,9 @@ export class Week {
     return tally?.known ? (100 * tally.within) / tally.known : null;
   }
 
-  /** Adds a window that stands for `weightMs`, with its `flags` if it is flagged. One of over ten minutes is ignored. */
-  push(
-    checks: readonly LimitCheck[],
-    timeMs: number,
-    durationMs: number,
-    weightMs: number,
-    flags?: readonly string[],
-  ): void {
+  /** Adds a window that stands for `weightMs`. One of over ten minutes is ignored. */
+  push(checks: readonly LimitCheck[], metrics: Metrics, weightMs: number, basis: LimitTable['basis']): void {
+    const { time: timeMs, duration: durationMs, flagged, flags = [], channels } = metrics;
     if (durationMs > SLOT_MS) return;
     const middleMs = timeMs + durationMs / 2;
     const dated = Math.floor(middleMs / SLOT_MS);
@@ -126,7 +129,7 @@ export class Week {
       dated - beforeOutage.slot < this.slot - dated
     )
       this.load(beforeOutage);
-    const placed = this.clock.place(middleMs, flags ? 0 : weightMs, this.slot);
+    const placed = this.clock.place(middleMs, flagged ? 0 : weightMs, this.slot);
     if (!placed) return;
     const { slot, afterOutage } = placed;
     if (
@@ -137,8 +140,8 @@ export class Week {
     this.advanceTo(slot);
     if (this.valueCount > WEEK_SLOTS / 2 && !afterOutage && slot - (this.beforeOutage?.slot ?? slot) > WEEK_SLOTS)
       this.beforeOutage = undefined;
-    this.disturbed ||= isDisturbed(flags ?? []);
-    for (const check of flags ? [] : checks) {
+    this.disturbed ||= isDisturbed(flags);
+    for (const check of flagged ? [] : checks) {
       const { channel, quantity, limit, value, status, measured, nominal } = check;
       if (value === null) continue;
       const key = this.keyFor(check);
@@ -152,7 +155,14 @@ export class Week {
         partial: false,
       };
       if (!row.ms) this.rows.set(key, row);
-      row.squares += (nominal ? (100 * (measured ?? 0)) / nominal : value) ** 2 * weightMs;
+      const isRelative =
+        channel !== null && (quantity === 'thd' || (check.order !== undefined && basis === 'fundamental'));
+      const factor = isRelative ? (channels[channel].fundamental * scaleOf(channels[channel].unit)) ** 2 : 1;
+      // A stored slot of an earlier release has no weight.
+      if (isRelative && row.weight === undefined)
+        Object.assign(row, { weight: factor * row.ms, squares: factor * row.squares });
+      if (row.weight !== undefined) row.weight += factor * weightMs;
+      row.squares += (nominal ? (100 * (measured ?? 0)) / nominal : value) ** 2 * factor * weightMs;
       row.ms += weightMs;
       row.partial ||= status === 'not-measured';
     }
@@ -191,6 +201,7 @@ export class Week {
     const skipped = UNKNOWN.repeat(clamp(slot - this.slot - 1, 0, WEEK_SLOTS));
     for (const [key, row] of this.rows) {
       const verdicts = (row.verdicts + this.verdictOf(row) + skipped).slice(-WEEK_SLOTS).replace(/^-+/, '');
+      delete row.weight;
       if (verdicts) Object.assign(row, { verdicts, squares: 0, ms: 0, partial: false });
       else this.rows.delete(key);
     }
@@ -201,9 +212,9 @@ export class Week {
   }
 
   /** The verdict on a row's open slot. */
-  private verdictOf({ quantity, squares, ms, limit, partial }: Row): string {
+  private verdictOf({ quantity, squares, ms, weight = ms, limit, partial }: Row): string {
     const value = knownValue(
-      { value: Math.sqrt(squares / ms) - (quantity === 'voltage' ? 100 : 0), isPartial: partial },
+      { value: Math.sqrt(squares / weight) - (quantity === 'voltage' ? 100 : 0), isPartial: partial },
       limit,
     );
     if (!isJudged(this.disturbed, ms) || Number.isNaN(value)) return UNKNOWN;

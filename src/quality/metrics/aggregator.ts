@@ -1,4 +1,5 @@
 import { supplyPhases } from '../../circuit/circuit';
+import { isSameInstallation } from '../../core/installation';
 import { type Estimate, type TimedWaveform, durationMs, sampleCount } from '../../core/messages';
 import { channelsAsFloats } from '../../core/samples';
 import { type Settings, readOptions } from '../../core/settings';
@@ -34,11 +35,20 @@ interface Window {
 }
 
 const sameLayout = (a: Layout, b: Layout): boolean =>
-  sameList(a.names, b.names) && sameList(a.units, b.units) && sameList(a.orders, b.orders);
+  sameList(a.names, b.names) &&
+  sameList(a.units, b.units) &&
+  sameList(a.orders, b.orders) &&
+  isSameInstallation(a.installation, b.installation);
 
 function memoryFor(layout: Layout, block: TimedWaveform): StreamMemory {
   const phases = supplyPhases(block, layout.circuit);
-  return { layout, supply: phases.length ? new SupplyMonitor(phases, block.units) : undefined, dft: new DftSpectrum() };
+  return {
+    layout,
+    supply: phases.length
+      ? new SupplyMonitor(phases, block.units, { nominalVolts: block.installation?.nominalVoltage })
+      : undefined,
+    dft: new DftSpectrum(),
+  };
 }
 
 /** Turns one stream's estimates into metrics, one per window. */
@@ -181,7 +191,7 @@ export class Aggregator implements Stage<Estimate, Metrics[]> {
       this.settings.interval >= LONG_WINDOW_MS,
     );
     window.totals.add(measured.base);
-    const flow = this.countsEnergy ? flowOf(measured.base, segment.memory.layout) : undefined;
+    const flow = this.countsEnergy ? flowOf(measured.base) : undefined;
     if (flow) this.energy.add(flow);
     window.state = segment.state;
     for (const flag of measured.flags) window.flags.add(flag);

@@ -4,10 +4,10 @@ import { withFields } from '../../core/copy';
 import type { FilterResponse } from '../../core/messages';
 import { norm } from '../../dsp/complex';
 import { cycleMean, peakOf, sumOf } from '../../dsp/cycle-mean';
-import { tabulate } from '../../dsp/lists';
+import { tabulate, zeros } from '../../dsp/lists';
+import { isClipped } from './clipping';
 import type { Layout } from './layout';
 import type { Tone } from './metrics';
-import { isClipped } from './wiring';
 
 /** Ten cycles at 50 Hz and twelve at 60 Hz. */
 export const BASE_WINDOW_MS = 200;
@@ -53,14 +53,24 @@ export interface BaseChannel extends ChannelSpectrum {
   readonly clipped: boolean;
 }
 
+/** In SI units. */
+export interface PhasePower {
+  /** The mean of u·i over whole cycles. */
+  active: number;
+  /** The same over exactly the window's own samples. It ripples if they are no whole cycles, but sums to the energy. */
+  plainActive: number;
+  reactive: number;
+  readonly activeByOrder: number[];
+  /** The mean squares of its voltage and of that voltage's fundamental. */
+  readonly voltageSquare: number;
+  readonly fundamentalSquare: number;
+}
+
 export interface BaseWindow extends Omit<Spectra, 'channels'> {
   readonly seconds: number;
   readonly rocof: number;
   readonly channels: readonly BaseChannel[];
-  /** The mean of u·i for each phase, in the channels' own units. */
-  readonly meanProducts: readonly number[];
-  /** The same over exactly the window's own samples. It ripples if they are no whole cycles, but sums to the energy. */
-  readonly plainProducts: readonly number[];
+  readonly phases: readonly PhasePower[];
   /** The mean square of each line voltage, in the unit of the first phase. */
   readonly lineSquares: readonly number[];
 }
@@ -105,18 +115,67 @@ export function measureBaseWindow(input: WindowSamples, spectra: Spectra, rocof:
     const clipped = isClipped(samples[i], cycleSamples, spectrum.dc, Math.sqrt(meanSquare - spectrum.dc ** 2));
     return withFields(spectrum, { meanSquare, peak: reshaped ? NaN : peakOf(samples[i]), clipped });
   });
-  const { voltages, scales, phases } = layout;
-  const lineSquares = tabulate(voltages.length === 3 ? 3 : 0, (line) => {
-    const a = voltages[line];
-    const b = voltages[(line + 1) % 3];
-    const scaleA = scales[a] / scales[voltages[0]];
-    const scaleB = scales[b] / scales[voltages[0]];
-    if (layout.circuit.lineToLine) return scaleA ** 2 * channels[a].meanSquare;
-    const squares = scaleA ** 2 * channels[a].meanSquare + scaleB ** 2 * channels[b].meanSquare;
-    return Math.max(0, squares - 2 * scaleA * scaleB * meanProduct(a, b));
+  const { voltages, scales, circuit } = layout;
+  const first = layout.orders.indexOf(1);
+  /** The mean square of a voltage, in V². */
+  const squareOf = (voltage: Terms): number =>
+    Math.max(
+      0,
+      sumOver(voltage, (a) => sumOver(voltage, (b) => (a === b ? channels[a].meanSquare : meanProduct(a, b)))),
+    );
+
+  function powerOf(voltage: Terms, current: number): PhasePower {
+    const i = channels[current];
+    const [re, im, activeByOrder] = [zeros(i.re.length), zeros(i.re.length), zeros(i.re.length)];
+    for (const [index, factor] of voltage)
+      for (let k = 0; k < re.length; k++) {
+        re[k] += factor * channels[index].re[k];
+        im[k] += factor * channels[index].im[k];
+      }
+    const scale = scales[current];
+    for (let k = 0; k < re.length; k++) activeByOrder[k] = scale * (re[k] * i.re[k] + im[k] * i.im[k]);
+    return {
+      active: scale * sumOver(voltage, (u) => meanProduct(u, current)),
+      plainActive: scale * sumOver(voltage, (u) => plainProduct(u, current)),
+      reactive: scale * (im[first] * i.re[first] - re[first] * i.im[first]) || 0,
+      activeByOrder,
+      voltageSquare: squareOf(voltage),
+      fundamentalSquare: re[first] ** 2 + im[first] ** 2 || 0,
+    };
+  }
+
+  const term = (channel: number, factor = 1): Terms[number] => [channel, factor * scales[channel]];
+  const lineSquares = tabulate(voltages.length === 3 ? 3 : Number(circuit.wiring === 'split-phase'), (k) => {
+    const line = circuit.lineToLine ? [term(voltages[k])] : [term(voltages[k]), term(voltages[(k + 1) % 3], -1)];
+    return squareOf(line) / scales[voltages[0]] ** 2;
   });
-  const meanProducts = tabulate(phases.length, (p) => meanProduct(phases[p].voltage, phases[p].current));
-  const plainProducts = tabulate(phases.length, (p) => plainProduct(phases[p].voltage, phases[p].current));
-  const seconds = ownSamples / sampleRate;
-  return withFields(spectra, { seconds, rocof, channels, meanProducts, plainProducts, lineSquares });
+  // Three wires have no neutral, so each phase is taken against an artificial star point: u1 = (u12 − u31) / 3.
+  const phases = layout.phases.map(({ voltage, current }, k) =>
+    powerOf(
+      circuit.lineToLine ? [term(voltage, 1 / 3), term(voltages[(k + 2) % 3], -1 / 3)] : [term(voltage)],
+      current,
+    ),
+  );
+  if (circuit.earthVoltages) {
+    const starPoint = layout.earthVoltages.map((channel) => term(channel, 1 / 3));
+    for (const { current } of layout.phases) shareAmong(phases, powerOf(starPoint, current));
+  }
+  return withFields(spectra, { seconds: ownSamples / sampleRate, rocof, channels, phases, lineSquares });
+}
+
+/** A voltage as a sum of channels, each times a factor that gives volts. */
+type Terms = readonly (readonly [channel: number, factor: number])[];
+
+function sumOver(terms: Terms, valueOf: (channel: number) => number): number {
+  let total = 0;
+  for (const [channel, factor] of terms) total += factor * valueOf(channel);
+  return total;
+}
+
+/** What returns through earth, as from the centre tap of a high-leg supply, belongs to no phase. All get an equal part. */
+function shareAmong(phases: readonly PhasePower[], residual: PhasePower): void {
+  for (const phase of phases) {
+    for (const part of ['active', 'plainActive', 'reactive'] as const) phase[part] += residual[part] / phases.length;
+    residual.activeByOrder.forEach((watts, k) => (phase.activeByOrder[k] += watts / phases.length));
+  }
 }

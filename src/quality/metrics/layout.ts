@@ -1,6 +1,7 @@
 import { referenceOf } from '../../analysis/frames';
 import { type Circuit, findCircuit } from '../../circuit/circuit';
 import { unitScale } from '../../circuit/units';
+import type { Installation } from '../../core/installation';
 import type { Estimate } from '../../core/messages';
 import { getOwn } from '../../core/records';
 
@@ -15,6 +16,9 @@ export interface Layout {
   readonly circuit: Circuit;
   readonly voltages: readonly number[];
   readonly currents: readonly number[];
+  /** The voltages that have a zero sequence: with three wires, those against earth or none. */
+  readonly earthVoltages: readonly number[];
+  readonly installation?: Installation;
   /** Empty if there is no power to report. */
   readonly phases: readonly { voltage: number; current: number }[];
   readonly notes: readonly string[];
@@ -23,8 +27,13 @@ export interface Layout {
 /** Throws if a setting names a channel that is missing. */
 export function layoutOf(estimate: Estimate, settings: { voltages?: string; currents?: string }): Layout {
   const names = Object.keys(estimate.channels);
-  const { circuit, paired, notes } = findCircuit(estimate, settings);
-  const [voltages, currents] = [circuit.voltages, circuit.currents].map((list) =>
+  const { circuit, paired, missing, notes } = findCircuit(estimate, settings);
+  if (missing.length)
+    throw new Error(
+      'With three wires, the settings voltages and currents must name three of each. Or choose the channels in the meter or replay node.',
+    );
+  const earthNames = circuit.earthVoltages ?? (circuit.lineToLine ? [] : circuit.voltages);
+  const [voltages, currents, earthVoltages] = [circuit.voltages, circuit.currents, earthNames].map((list) =>
     list.map((name) => names.indexOf(name)),
   );
   return {
@@ -36,7 +45,9 @@ export function layoutOf(estimate: Estimate, settings: { voltages?: string; curr
     circuit,
     voltages,
     currents,
-    phases: paired ? voltages.map((voltage, i) => ({ voltage, current: currents[i] })) : [],
+    earthVoltages,
+    installation: estimate.installation,
+    phases: paired ? currents.map((current, i) => ({ voltage: voltages[i] ?? voltages[0], current })) : [],
     notes,
   };
 }

@@ -1,6 +1,6 @@
 /** The aggregated results. `null` stands for what is undefined, such as the THD of a dead line. */
 import type { Circuit } from '../../circuit/circuit';
-import type { Installation } from '../../core/messages';
+import { INSTALLATION, type Installation } from '../../core/installation';
 import { FLAG, NUMBER, NUMBER_OR_NULL, TEXT, arrayOf, checker, objectOf, recordOf } from '../../core/schema';
 import { MAX_ORDERS } from '../../core/size-limits';
 import { STATE, TIME, isValidated, kindOf, wrongKind } from '../../core/validate';
@@ -99,7 +99,7 @@ export interface Metrics {
   /** Which channels were taken for which phase. */
   circuit: Circuit;
   channels: Record<string, ChannelMetrics>;
-  /** The RMS between phases 1 and 2, 2 and 3, and 3 and 1, in the unit of the first. */
+  /** The RMS between phases 1 and 2, 2 and 3, and 3 and 1, in the unit of the first. Split phase has one. */
   lineVoltages?: number[];
   power?: { phases: (Power & { voltage: string; current: string })[]; total: Power };
   /** The registers at the window's end. Present with `power`, except for snapshots. */
@@ -151,7 +151,7 @@ const checkShape = checker(
       lineVoltages: arrayOf(NUMBER),
       energy: recordOf(NUMBER),
       note: TEXT,
-      installation: objectOf({}, { limits: TEXT }),
+      installation: INSTALLATION,
       circuit: objectOf({ voltages: arrayOf(TEXT), currents: arrayOf(TEXT) }),
       power: objectOf({ phases: arrayOf(POWER), total: POWER }),
       sequences: recordOf(objectOf({ unbalance: NUMBER_OR_NULL }, { zeroUnbalance: NUMBER_OR_NULL })),

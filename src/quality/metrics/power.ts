@@ -1,6 +1,7 @@
 /** Power after IEEE 1459. The total's apparent power is the arithmetic sum over the phases. */
 import { tabulate, zeros } from '../../dsp/lists';
-import type { BaseChannel, BaseWindow } from './base-window';
+import { sum } from '../../dsp/numbers';
+import type { BaseWindow } from './base-window';
 import type { Weights } from './channel-totals';
 import type { Flow } from './energy';
 import type { Layout } from './layout';
@@ -47,46 +48,42 @@ function powerOf(
   };
 }
 
-/** Of the order at `index`, in the channels' own units. */
-const reactiveOf = (u: BaseChannel, i: BaseChannel, index: number): number =>
-  u.im[index] * i.re[index] - u.re[index] * i.im[index] || 0;
-
 /** What a base window adds to the energy, over all phases. Nothing if no current is paired with a voltage. */
-export function flowOf(base: BaseWindow, { phases, scales, orders }: Layout): Flow | undefined {
-  if (!phases.length) return undefined;
-  const { seconds, channels, meanProducts, plainProducts } = base;
-  const flow = { seconds, watts: 0, vars: 0, joules: 0 };
-  phases.forEach(({ voltage, current }, p) => {
-    const scale = scales[voltage] * scales[current];
-    flow.watts += scale * meanProducts[p];
-    flow.vars += scale * reactiveOf(channels[voltage], channels[current], orders.indexOf(1));
-    flow.joules += scale * plainProducts[p] * seconds;
-  });
-  return flow;
+export function flowOf({ seconds, phases }: BaseWindow): Flow | undefined {
+  const total = (part: 'active' | 'reactive' | 'plainActive'): number => sum(phases.map((phase) => phase[part]));
+  return phases.length
+    ? { seconds, watts: total('active'), vars: total('reactive'), joules: seconds * total('plainActive') }
+    : undefined;
 }
 
 export class PowerTotals {
-  private readonly phases: { active: number; reactive: number; activeByOrder: number[] }[];
+  private readonly phases: {
+    active: number;
+    reactive: number;
+    voltageSquare: number;
+    fundamentalSquare: number;
+    activeByOrder: number[];
+  }[];
 
   constructor(private readonly layout: Layout) {
     this.phases = tabulate(layout.phases.length, () => ({
       active: 0,
       reactive: 0,
+      voltageSquare: 0,
+      fundamentalSquare: 0,
       activeByOrder: zeros(layout.orders.length),
     }));
   }
 
-  add({ channels, meanProducts }: BaseWindow, { samples, spectra }: Weights): void {
-    const { phases, orders } = this.layout;
-    const first = orders.indexOf(1);
+  add({ phases }: BaseWindow, { samples, spectra }: Weights): void {
     for (let p = 0; p < phases.length; p++) {
       const totals = this.phases[p];
-      const u = channels[phases[p].voltage];
-      const i = channels[phases[p].current];
-      totals.active += samples * meanProducts[p];
-      totals.reactive += spectra * reactiveOf(u, i, first);
-      for (let k = 0; k < u.re.length; k++)
-        totals.activeByOrder[k] += spectra * (u.re[k] * i.re[k] + u.im[k] * i.im[k]);
+      const { active, reactive, voltageSquare, fundamentalSquare, activeByOrder } = phases[p];
+      totals.active += samples * active;
+      totals.voltageSquare += samples * voltageSquare;
+      totals.reactive += spectra * reactive;
+      totals.fundamentalSquare += spectra * fundamentalSquare;
+      for (let k = 0; k < activeByOrder.length; k++) totals.activeByOrder[k] += spectra * activeByOrder[k];
     }
   }
 
@@ -106,17 +103,17 @@ export class PowerTotals {
   }
 
   private partsOf(phase: number, channels: readonly ChannelMetrics[], weights: Weights): Parts {
-    const { voltage, current } = this.layout.phases[phase];
-    const scale = this.layout.scales[voltage] * this.layout.scales[current];
+    const { current } = this.layout.phases[phase];
+    const scale = this.layout.scales[current];
     const totals = this.phases[phase];
     const activeByOrder = zeros(totals.activeByOrder.length);
-    for (let i = 0; i < activeByOrder.length; i++)
-      activeByOrder[i] = (scale * totals.activeByOrder[i]) / weights.spectra;
+    for (let i = 0; i < activeByOrder.length; i++) activeByOrder[i] = totals.activeByOrder[i] / weights.spectra;
     return {
-      active: (scale * totals.active) / weights.samples,
-      reactive: (scale * totals.reactive) / weights.spectra,
-      apparent: scale * channels[voltage].rms * channels[current].rms,
-      fundamentalApparent: scale * channels[voltage].fundamental * channels[current].fundamental,
+      active: totals.active / weights.samples,
+      reactive: totals.reactive / weights.spectra,
+      apparent: Math.sqrt(totals.voltageSquare / weights.samples) * scale * channels[current].rms,
+      fundamentalApparent:
+        Math.sqrt(totals.fundamentalSquare / weights.spectra) * scale * channels[current].fundamental,
       activeByOrder,
     };
   }

@@ -118,7 +118,8 @@ export class Segment {
   private measure(input: WindowSamples): BaseWindow {
     const spectra =
       this.frameSpectrum?.measure(input, this.frames) ?? this.memory.dft.measure(input, this.guess(), this.range);
-    return measureBaseWindow(input, spectra, mean(this.rocofs) || 0);
+    const note = spectra.note ?? this.memory.supply?.nominal?.note;
+    return measureBaseWindow(input, note ? { ...spectra, note } : spectra, mean(this.rocofs) || 0);
   }
 
   private guess(): Guess {

@@ -56,9 +56,10 @@ export interface Synchronisation {
 }
 
 /** The whole cycles to transform at `frequencyHz`, and the samples that hold them. */
-function spanAt({ sampleRate, channels }: WindowSamples, intervalSamples: number, frequencyHz: number) {
+function spanAt({ sampleRate, channels, layout }: WindowSamples, intervalSamples: number, frequencyHz: number) {
   const cycleSamples = sampleRate / frequencyHz;
-  const standard = GRIDS.find(({ fromHz, toHz }) => frequencyHz >= fromHz && frequencyHz < toHz)?.cycles;
+  const gridHz = layout.installation?.nominalFrequency ?? frequencyHz;
+  const standard = GRIDS.find(({ fromHz, toHz }) => gridHz >= fromHz && gridHz < toHz)?.cycles;
   const full = standard ?? Math.round((frequencyHz * BASE_WINDOW_MS) / 1000);
   const isCutShort = intervalSamples < (0.95 * BASE_WINDOW_MS * sampleRate) / 1000;
   const wanted = Math.max(MIN_CYCLES, isCutShort ? Math.min(full, Math.round(intervalSamples / cycleSamples)) : full);

@@ -60,8 +60,13 @@ export class WindowTotals {
     this.orderCount = layout.orders.length;
     this.channels = tabulate(layout.names.length, () => new ChannelTotals(this.orderCount));
     if (layout.phases.length) this.power = new PowerTotals(layout);
-    if (layout.voltages.length === 3) this.voltageSequences = new SequenceTotals(layout, layout.voltages);
-    if (layout.currents.length === 3) this.currentSequences = new SequenceTotals(layout, layout.currents);
+    if (layout.voltages.length === 3)
+      this.voltageSequences = new SequenceTotals(
+        layout,
+        layout.earthVoltages.length ? layout.earthVoltages : layout.voltages,
+      );
+    if (layout.currents.length === 3 && layout.circuit.wiring !== 'circuits')
+      this.currentSequences = new SequenceTotals(layout, layout.currents);
     if (withExtremes)
       this.extremes = { minimum: new RunningExtremes(Math.min), maximum: new RunningExtremes(Math.max) };
   }
@@ -101,7 +106,7 @@ export class WindowTotals {
   /** A window that ends on a dead line has no ratios, unless part of it was alive. */
   values(endsDead: boolean, flagged: boolean): WindowValues {
     const { weights, cycles, lineSquares } = this;
-    const { names, units, circuit, notes } = this.layout;
+    const { names, units, circuit, installation, notes } = this.layout;
     const dead = endsDead && (!this.extremes || cycles.seconds < weights.samples / 2);
     const orders = this.layout.orders.slice(0, this.orderCount);
     const channels = tabulate(names.length, (i) =>
@@ -111,9 +116,15 @@ export class WindowTotals {
     const values: WindowValues = {
       frequency,
       rocof: cycles.rocof / cycles.seconds,
-      circuit: { ...circuit, voltages: circuit.voltages.slice(), currents: circuit.currents.slice() },
+      circuit: {
+        ...circuit,
+        voltages: circuit.voltages.slice(),
+        currents: circuit.currents.slice(),
+        ...(circuit.earthVoltages && { earthVoltages: circuit.earthVoltages.slice() }),
+      },
       channels: byName(names, (i) => (units[i] === undefined ? channels[i] : { unit: units[i], ...channels[i] })),
     };
+    if (installation) values.installation = { ...installation };
     if (lineSquares.length) values.lineVoltages = lineSquares.map((square) => Math.sqrt(square / weights.samples));
     if (this.power) values.power = this.power.metrics(channels, orders, weights);
     if (this.voltageSequences)
@@ -124,7 +135,16 @@ export class WindowTotals {
       values.minimum = this.extremes.minimum.extremes(names, frequency);
       values.maximum = this.extremes.maximum.extremes(names, frequency);
     }
-    const wiring = flagged ? [] : this.wiring.notes(channels, values.sequences, this.clipped, this.settings.generation);
+    const wiring = flagged
+      ? []
+      : this.wiring.notes(
+          channels,
+          values,
+          this.clipped,
+          this.settings.generation || installation?.generation === true,
+        );
+    // Voltages between the lines cannot show a zero sequence.
+    if (values.sequences?.voltage && circuit.wiring === 'delta') values.sequences.voltage.zeroUnbalance = null;
     const note = (this.note ? [this.note] : []).concat(wiring, notes).join(' ');
     if (note) values.note = note;
     return values;

@@ -1,10 +1,12 @@
 /** Looks in a window's results for the usual mistakes in wiring and calibration, and names their likely cause. */
+import type { Wiring } from '../../core/installation';
 import { listOf, quote } from '../../core/text';
 import { RADIANS_PER_DEGREE, wrapAngle } from '../../dsp/complex';
 import { tabulate } from '../../dsp/lists';
 import { median } from '../../dsp/numbers';
+import { lagOf } from './lag';
 import type { Layout } from './layout';
-import type { ChannelMetrics, Metrics } from './metrics';
+import type { ChannelMetrics, Metrics, Sequences } from './metrics';
 
 /** A DC above this multiple of the AC is a bias. The current of a half-wave rectifier reaches 0.83. */
 const MAX_DC_RATIO = { voltage: 0.1, other: 1 };
@@ -20,35 +22,11 @@ const MIN_CURRENT_SHARE = 0.02;
 const MAX_RESIDUAL = 20;
 /** How far, in degrees, a voltage may be from its place. */
 const VOLTAGE_ANGLE_TOLERANCE = 10;
-/** A signal is clipped if this share of its samples lies at an extreme, and this many times more than just inside it. */
-const MIN_CLIPPED_SHARE = 0.03;
-const MIN_CLIPPED_RATIO = 3;
+/** More zero sequence than this, in %, is no ordinary unbalance. */
+const MAX_ZERO_PERCENT = 10;
 const MIN_SWITCHED_RESIDUAL_PERCENT = 25;
-const CLIPPING_CYCLES = 2;
 
 const degreesBetween = (a: number, b: number): number => wrapAngle((a - b) * RADIANS_PER_DEGREE) / RADIANS_PER_DEGREE;
-
-/** Whether the newest cycles lie flat at their highest or lowest value. A rectifier's pause near its mean does not count. */
-export function isClipped(all: Float64Array, cycleSamples: number, dc: number, acRms: number): boolean {
-  const samples = all.subarray(-Math.round(CLIPPING_CYCLES * cycleSamples));
-  const minCount = Math.max(MIN_CLIPPED_SHARE * samples.length, 2.5 * CLIPPING_CYCLES);
-  const tolerance = 3e-4 * acRms;
-  for (let sign = -1; sign <= 1 && acRms > 0; sign += 2) {
-    let extreme = -Infinity;
-    let next = -Infinity;
-    let count = 0;
-    for (let k = 0; k < samples.length; k++) if (sign * samples[k] > extreme) extreme = sign * samples[k];
-    for (let k = 0; k < samples.length; k++) {
-      if (sign * samples[k] >= extreme - tolerance) count++;
-      else if (sign * samples[k] > next) next = sign * samples[k];
-    }
-    if (count < minCount || extreme - sign * dc < 0.9 * acRms) continue;
-    // A coarse converter also has a flat top, but its next step is nearly as wide.
-    const inside = Math.min(next, extreme - 0.02 * acRms) - tolerance;
-    if (count > MIN_CLIPPED_RATIO * (samples.filter((sample) => sign * sample >= inside).length - count)) return true;
-  }
-  return false;
-}
 
 const angleOf = ({ harmonics }: ChannelMetrics): number | null =>
   harmonics.find(({ order }) => order === 1)?.angle ?? null;
@@ -87,15 +65,55 @@ function mispairedNote(pairs: Pairs): string {
   return `The ${noun} ${listIn(pairs, 'current')} ${verb} far out of phase with ${listIn(pairs, 'voltage')}, so ${pronoun} probably belongs to another voltage. Name the phases in order in the settings voltages and currents. If they are right, a clamp may be reversed.`;
 }
 
-function pairNotes({ names, phases, scales }: Layout, channels: readonly ChannelMetrics[]): string[] {
+const otherPhaseNote = (pairs: Pairs): string =>
+  `The clamps are taken to be on one voltage, but ${listIn(pairs, 'current')} ${pairs.length > 1 ? 'are' : 'is'} far out of phase with it. On another phase, a clamp’s power is wrong. Check the setting wiring.`;
+
+/** What the voltages say against the wiring that is stated or guessed. */
+function wiringNote(
+  { names, voltages, circuit, installation }: Layout,
+  channels: readonly ChannelMetrics[],
+  sequences: Sequences | undefined,
+): string | undefined {
+  const [first, second] = voltages.map((voltage) => angleOf(channels[voltage]) ?? NaN);
+  const isApart = (degrees: number): boolean =>
+    Math.abs(Math.abs(degreesBetween(first, second)) - degrees) < VOLTAGE_ANGLE_TOLERANCE;
+  const { unbalance, zeroUnbalance } = sequences ?? {};
+  const listed = listOf(voltages.map((voltage) => names[voltage]));
+  const advice = (wiring: Wiring): string => `Set wiring to ${wiring} in the meter or replay node.`;
+  if (circuit.wiring === 'split-phase')
+    return isApart(0) || isApart(120)
+      ? `The voltages ${listed} are not opposite, as two legs are. Check the setting wiring, and their leads.`
+      : undefined;
+  if (circuit.wiring === 'delta' && (zeroUnbalance ?? 0) > MAX_ZERO_PERCENT)
+    return `The voltages ${listed} do not sum to zero, so they do not lie between the lines. ${advice('delta-to-earth')}`;
+  if (circuit.wiring === 'delta' && isApart(60))
+    return 'One of the two line voltages is probably measured the other way round. Name them by their lines, as u12 and u23, or u12 and u32.';
+  if (circuit.wiring || installation?.wiring) return undefined;
+  if (voltages.length === 2 && isApart(180))
+    return `The voltages ${listed} are opposite, like the legs of a split-phase supply. ${advice('split-phase')}`;
+  if (voltages.length === 2 && isApart(60))
+    return `The voltages ${listed} are 60° apart, like those of two wattmeters on three wires. ${advice('delta')}`;
+  if ((zeroUnbalance ?? 0) > MAX_ZERO_PERCENT && (unbalance ?? Infinity) < MAX_ZERO_PERCENT / 4)
+    return `The voltages between the lines are even, but ${listed} are not, as on three wires or a high leg. ${advice('delta-to-earth')} With four wires, check the neutral.`;
+  return undefined;
+}
+
+function pairNotes(
+  { names, phases, scales, circuit }: Layout,
+  channels: readonly ChannelMetrics[],
+  power: Metrics['power'],
+): string[] {
   const amperesOf = (current: number): number => channels[current].fundamental * scales[current];
   const leastAmperes = MIN_CURRENT_SHARE * phases.reduce((most, { current }) => Math.max(most, amperesOf(current)), 0);
   const pairs: { voltage: string; current: string; lag: number }[] = [];
   for (let p = 0; p < phases.length; p++) {
     const { voltage, current } = phases[p];
-    const lag = degreesBetween(angleOf(channels[voltage]) ?? NaN, angleOf(channels[current]) ?? NaN);
+    const lag = lagOf(power?.phases[p]);
     const isIdle =
-      Number.isNaN(lag) || amperesOf(current) < leastAmperes || (channels[current].residual ?? 0) > MAX_RESIDUAL;
+      channels[voltage].thd === null ||
+      channels[current].thd === null ||
+      amperesOf(current) < leastAmperes ||
+      (channels[current].residual ?? 0) > MAX_RESIDUAL;
     if (!isIdle) pairs.push({ voltage: names[voltage], current: names[current], lag });
   }
   if (pairs.every(({ lag }) => Math.abs(lag) <= MAX_PASSIVE_ANGLE)) return [];
@@ -107,7 +125,7 @@ function pairNotes({ names, phases, scales }: Layout, channels: readonly Channel
   const mispaired = odd.filter((pair) => !reversed.includes(pair));
   return [
     ...(reversed.length ? [reversedNote(reversed)] : []),
-    ...(mispaired.length ? [mispairedNote(mispaired)] : []),
+    ...(mispaired.length ? [(circuit.wiring === 'circuits' ? otherPhaseNote : mispairedNote)(mispaired)] : []),
   ];
 }
 
@@ -125,7 +143,7 @@ export class WiringCheck {
   /** `clipped` are the channels that were clipped in some base window. With `mayExport`, a current can have any angle. */
   notes(
     channels: readonly ChannelMetrics[],
-    sequences: Metrics['sequences'],
+    { sequences, power }: Pick<Metrics, 'sequences' | 'power'>,
     clipped: ReadonlySet<number>,
     mayExport: boolean,
   ): string[] {
@@ -138,12 +156,14 @@ export class WiringCheck {
         `The voltage ${quote(layout.names[inverted])} lies midway between the other two, so it is probably connected the wrong way round. Swap its leads, or make its scale negative.`,
       ];
     }
+    const misfit = wiringNote(layout, channels, sequences?.voltage);
+    if (misfit) return [...notes, misfit];
     if ((sequences?.voltage?.unbalance ?? 0) > 100) {
       notes.push(
         'The voltages have a negative sequence, so two phases are probably swapped, and the unbalance is over 100 %. Name them in phase order in the setting voltages.',
       );
     }
-    return mayExport ? notes : notes.concat(pairNotes(layout, channels));
+    return mayExport ? notes : notes.concat(pairNotes(layout, channels, power));
   }
 
   private levelNotes(channels: readonly ChannelMetrics[], clipped: ReadonlySet<number>): string[] {

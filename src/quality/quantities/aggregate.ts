@@ -1,7 +1,7 @@
 import { findCircuit } from '../../circuit/circuit';
 import { type Place, placeOf } from '../../circuit/conductors';
 import { scaleOf } from '../../circuit/units';
-import type { Installation } from '../../core/messages';
+import type { Installation } from '../../core/installation';
 import { byName, getOwn, isRecord } from '../../core/records';
 import { MAX_ORDERS } from '../../core/size-limits';
 import { type Energy, energyFrom } from '../metrics/energy';

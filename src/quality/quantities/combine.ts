@@ -98,7 +98,7 @@ export class MetricsTotals {
   /** Nothing before the first window. */
   get metrics(): Metrics | undefined {
     if (!this.ends) return undefined;
-    const { state, circuit, energy } = this.ends.newest;
+    const { state, circuit, installation, energy } = this.ends.newest;
     const values = this.sums.value as Pick<Metrics, 'frequency' | 'rocof' | 'channels' | 'power'>;
     for (const channel of Object.values(values.channels)) renewRatios(channel, this.thdOrder);
     for (const power of values.power ? [...values.power.phases, values.power.total] : []) renewFactors(power);
@@ -110,6 +110,7 @@ export class MetricsTotals {
       flagged: flags.length > 0,
       flags,
       circuit,
+      ...(installation && { installation }),
       ...values,
       ...(energy && { energy }),
     };

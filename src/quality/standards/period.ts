@@ -1,5 +1,6 @@
 import type { ChannelKind } from '../../circuit/units';
 import { groupBy } from '../../core/groups';
+import type { Installation } from '../../core/installation';
 import { mean, median } from '../../dsp/numbers';
 import { SLOT_MS } from '../../time/slot-clock';
 import { DAY_MS } from '../../time/timestamps';
@@ -59,6 +60,9 @@ export interface PeriodValues {
   readonly days?: readonly DayValues[];
 }
 
+/** The nominal voltage at the time of a slot, in V. */
+export type NominalOf = (slot: Aggregate) => number | undefined;
+
 export const isJudgedSlot = ({ flags, measuredMs, flaggedMs }: Aggregate): boolean =>
   isJudged(isDisturbed(flags), measuredMs - flaggedMs);
 
@@ -91,6 +95,15 @@ export class Period {
     this.series = groupBy(entries, ({ channel }) => channel.name);
   }
 
+  /** As it was at the period's end. */
+  get installation(): Installation | undefined {
+    return this.values.slots.at(-1)?.installation;
+  }
+
+  get isLineToLine(): boolean {
+    return this.phases('voltage').some(({ conductor }) => conductor.includes('–'));
+  }
+
   phases(role: ChannelKind): ChannelAggregate[] {
     return [...this.newest.values()].filter((phase) => phase.role === role);
   }
@@ -107,7 +120,7 @@ export class Period {
   }
 
   /** `channel` is `null` for the frequency and the unbalance. */
-  judge(rule: Rule, channel: string | null, table: LimitTable, nominalVolts = NaN): Criterion {
+  judge(rule: Rule, channel: string | null, table: LimitTable, nominalOf: NominalOf): Criterion {
     const outcome =
       rule.values === '10 s'
         ? this.judgeFrequency(rule)
@@ -115,7 +128,7 @@ export class Period {
           ? this.judgeFlicker(rule, channel)
           : rule.values === '3 s'
             ? this.judgeDays(rule, channel, table)
-            : this.outcomeOf(rule, this.tenMinuteSeries(rule, channel, table, nominalVolts), this.counts);
+            : this.outcomeOf(rule, this.tenMinuteSeries(rule, channel, table, nominalOf), this.counts);
     return { channel, ...rule, ...outcome };
   }
 
@@ -135,14 +148,14 @@ export class Period {
     { quantity, limit }: Rule,
     channel: string | null,
     table: LimitTable,
-    nominalVolts: number,
+    nominalOf: NominalOf,
   ): number[] {
     if (channel === null) return this.judged.map((slot) => meanOf(slot, quantity));
     const order = orderOf(quantity);
     if (order) return this.orderLevels(channel, order, table);
     return this.seriesOf(channel).map((entry) =>
       quantity === 'voltage'
-        ? percentOff(meanOf(entry.channel, 'rms'), nominalVolts)
+        ? percentOff(meanOf(entry.channel, 'rms'), nominalOf(entry.slot) ?? NaN)
         : knownValue(totalLevel(entry.distortion, quantity, table), limit),
     );
   }
@@ -151,11 +164,12 @@ export class Period {
   private judgeFrequency(rule: Rule): Outcome {
     const { slots } = this.values;
     const usualHz = median(slots.flatMap((slot) => meanOf(slot, 'frequency') || []));
-    const off = (hertz: number): number => percentOff(hertz, nominalFrequencyOf(usualHz) ?? NaN);
     const series: number[] = [];
     let [disturbed, unclear] = [0, 0];
     for (const slot of slots) {
-      const { frequencies, flags, values } = slot;
+      const { frequencies, flags, values, installation } = slot;
+      const off = (hertz: number): number =>
+        percentOff(hertz, installation?.nominalFrequency ?? nominalFrequencyOf(usualHz) ?? NaN);
       if (isDisturbed(flags)) disturbed += frequencies?.filter(Number.isNaN).length ?? TENS_PER_SLOT;
       if (frequencies) series.push(...frequencies.map(off));
       if (frequencies || !values.frequency || !isJudgedSlot(slot)) continue;

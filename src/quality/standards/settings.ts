@@ -1,28 +1,5 @@
-import { orderName, parseOrders } from '../../core/orders';
-import { type Settings, choice, number, parseDecimal, text } from '../../core/settings';
-import { quote, splitList } from '../../core/text';
-
-const TOTALS = ['thd', 'tdd', 'unbalance', 'voltage', 'frequency'];
-
-/**
- * Parses "5: 4, 17-19: 1, thd: 6, 15: off" into limits by quantity, with `undefined` for "off". Throws for a bad item.
- */
-export function parseLimits(setting: string): [quantity: string, limit: number | undefined][] {
-  return splitList(setting).flatMap((item) => {
-    const [name, written = '', ...rest] = item
-      .toLowerCase()
-      .split(/[:=]/)
-      .map((part) => part.trim());
-    const limit = written === 'off' ? undefined : parseDecimal(written);
-    if (rest.length || !(limit === undefined || (limit > 0 && Number.isFinite(limit)))) {
-      throw new Error(`${quote(item)} is not a limit. Write limits as in "5: 4, 17-19: 1.5, thd: 6, 15: off".`);
-    }
-    const quantities = TOTALS.includes(name)
-      ? [name]
-      : parseOrders(name.replace(/^h/, '')).map((order) => `h${orderName(order)}`);
-    return quantities.map((quantity): [string, number | undefined] => [quantity, limit]);
-  });
-}
+import { parseLimits } from '../../core/own-limits';
+import { type Settings, choice, number, text } from '../../core/settings';
 
 const IEEE_CURRENT = { when: { table: ['ieee519-current'] } };
 
@@ -46,14 +23,14 @@ export const TABLE_FIELDS = {
     unit: 'RMS',
     min: 1e-9,
     max: 1e9,
-    empty: '230 V, if that fits',
+    empty: 'the meter’s, else 230 V if that fits',
     when: { table: ['en50160', 'en50160-2022', 'custom'] },
-    hint: 'The nominal voltage, in the unit of the samples. Left empty, it is 230 V for 150 to 300 V at 50 Hz. Other voltages are then not judged.',
+    hint: 'The nominal voltage, in the unit of the samples. If the meter node states none either, it is 230 V for 150 to 300 V at 50 Hz. Other voltages are then not judged.',
   }),
   busVoltage: number({
     label: 'Bus voltage',
     unit: 'kV',
-    default: 0.4,
+    empty: 'by the meter’s nominal voltage, else 0.4',
     min: 0.001,
     max: 2000,
     when: { table: ['ieee519-voltage'] },
@@ -65,13 +42,13 @@ export const TABLE_FIELDS = {
     unit: 'A',
     min: 1e-6,
     max: 1e6,
-    empty: 'needed',
+    empty: 'the meter’s',
     hint: 'The highest demand current, I_L.',
   }),
   shortCircuitRatio: number({
     ...IEEE_CURRENT,
     label: 'I_sc / I_L',
-    default: 10,
+    empty: 'the meter’s, else 10',
     min: 0.01,
     max: 1e6,
     hint: 'Below 20 gives the strictest limits.',

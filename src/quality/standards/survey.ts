@@ -1,12 +1,14 @@
-import { type ChannelKind, parseUnit, scaleOf } from '../../circuit/units';
+import { type ChannelKind, parseUnit } from '../../circuit/units';
 import { pickSettings } from '../../core/settings';
 import { sentencesOf } from '../../core/text';
+import { meantNominalOf, mistakenNominalNote } from '../nominal-check';
+import { type Aggregate, meanOf } from '../quantities/aggregate';
 import type { Criterion, Rule } from './judge';
 import { likelyNominalVolts, nearestStandardKilovolts } from './nominal';
-import type { Period } from './period';
+import type { NominalOf, Period } from './period';
 import { type Grid, isMediumVoltage, rulesOf } from './rules';
 import { TABLE_FIELDS, type TableSettings } from './settings';
-import { type LimitTable, WITH_OWN_LIMITS, tableFor } from './tables';
+import { type LimitTable, USUAL, WITH_OWN_LIMITS, tableFor, withInstallation } from './tables';
 
 /** Judges one week against a whole standard, and says what it had to assume. */
 
@@ -14,9 +16,10 @@ const MAX_CURRENT_TABLE_KV = 69;
 
 export interface SurveyOptions extends Pick<
   TableSettings,
-  'nominal' | 'limits' | 'demandCurrent' | 'shortCircuitRatio' | 'edition'
+  'limits' | 'demandCurrent' | 'shortCircuitRatio' | 'edition'
 > {
   readonly standard: 'en50160' | 'en50160:2022' | 'ieee519';
+  readonly nominalVolts: number | undefined;
   readonly island: boolean;
   readonly busVoltage: number | undefined;
   /** Whether the limits that came with the data apply. */
@@ -34,30 +37,58 @@ export interface Survey {
 
 const tableWith = (settings: Partial<TableSettings>): LimitTable => tableFor(pickSettings(TABLE_FIELDS, settings));
 
-function criteriaOf(period: Period, table: LimitTable, grid: Grid): Criterion[] {
+function criteriaOf(
+  period: Period,
+  table: LimitTable,
+  grid: Grid,
+  nominalOf: NominalOf = () => undefined,
+): Criterion[] {
   const phases = period.phases(table.quantity ?? 'voltage').map(({ name }) => name);
   const channelsFor = ({ quantity }: Rule): (string | null)[] =>
-    quantity === 'frequency' ? [null] : quantity !== 'unbalance' ? phases : phases.length > 1 ? [null] : [];
+    quantity === 'frequency'
+      ? [null]
+      : quantity !== 'unbalance'
+        ? phases
+        : phases.length > 1 && period.installation?.wiring !== 'split-phase'
+          ? [null]
+          : [];
   return rulesOf(table, grid).flatMap((rule) =>
-    channelsFor(rule).map((channel) => period.judge(rule, channel, table, grid.nominalVolts)),
+    channelsFor(rule).map((channel) => period.judge(rule, channel, table, nominalOf)),
   );
 }
 
-function surveyEn50160(period: Period, { standard, nominal, limits, island }: SurveyOptions): Survey {
+function surveyEn50160(period: Period, { standard, nominalVolts: givenVolts, limits, island }: SurveyOptions): Survey {
   const table = tableWith({ table: standard === 'en50160' ? 'en50160' : 'en50160-2022', limits });
   const phases = period.phases('voltage');
   const unit = phases.at(0)?.unit;
-  const volts = parseUnit(unit) ? Math.max(...phases.map(({ name }) => period.median(name, 'rms'))) : NaN;
+  const volts = phases.map(({ name }) => period.median(name, 'rms'));
+  const statedVolts = givenVolts ?? period.installation?.nominalVoltage;
+  const meantVolts = statedVolts && meantNominalOf(volts, statedVolts);
   const nominalVolts =
-    nominal === undefined ? likelyNominalVolts(volts, period.median(null, 'frequency')) : nominal * scaleOf(unit);
-  const criteria = criteriaOf(period, table, { nominalVolts, isIsland: island });
+    statedVolts ??
+    (parseUnit(unit) && likelyNominalVolts(Math.max(...volts), period.median(null, 'frequency'), period.isLineToLine));
+  /** A value that was stated for a while, and was off by √3, gives way to the newest. */
+  function nominalOf({ installation, channels }: Aggregate): number | undefined {
+    const thenVolts = givenVolts ?? installation?.nominalVoltage;
+    const isMistaken =
+      thenVolts &&
+      nominalVolts &&
+      meantNominalOf([nominalVolts], thenVolts) &&
+      meantNominalOf(
+        channels.filter(({ role }) => role === 'voltage').map((phase) => meanOf(phase, 'rms')),
+        thenVolts,
+      );
+    return meantVolts ? undefined : isMistaken ? nominalVolts : (thenVolts ?? nominalVolts);
+  }
+  const criteria = criteriaOf(period, table, { nominalVolts, isIsland: island }, nominalOf);
   const isOpen = (wanted: string): boolean =>
     criteria.some(({ quantity, status }) => quantity === wanted && status === 'incomplete');
   const notes = sentencesOf([
     nominalVolts === undefined &&
       period.judged.length > 0 &&
-      'The voltage’s level is not judged, because its nominal value is not known. Give nominal.',
-    nominalVolts !== undefined && nominal === undefined && `The nominal voltage is taken to be ${nominalVolts} V.`,
+      'The voltage’s level is not judged, because its nominal value is not known. Set nominalVoltage in the meter node, or give nominal.',
+    statedVolts && meantVolts && mistakenNominalNote(statedVolts, meantVolts),
+    nominalVolts !== undefined && statedVolts === undefined && `The nominal voltage is taken to be ${nominalVolts} V.`,
     criteria.some(({ quantity, share }) => quantity === 'plt' && share === null) &&
       'Flicker needs two undisturbed hours of 10-minute values from a flicker node.',
     isOpen('frequency') &&
@@ -71,16 +102,12 @@ function surveyEn50160(period: Period, { standard, nominal, limits, island }: Su
 }
 
 function surveyIeee519(period: Period, options: SurveyOptions): Survey {
-  const { demandCurrent, shortCircuitRatio, edition, limits } = options;
+  const { demandCurrent, shortCircuitRatio = USUAL.shortCircuitRatio, edition, limits } = options;
   const [voltages, currents] = [period.phases('voltage'), period.phases('current')];
   const lineVolts = period.median(null, 'line12') || Math.sqrt(3) * period.median(voltages.at(0)?.name ?? '', 'rms');
-  const busVoltage =
-    options.busVoltage ?? (lineVolts ? nearestStandardKilovolts(lineVolts) : TABLE_FIELDS.busVoltage.default);
+  const busVoltage = options.busVoltage ?? (lineVolts ? nearestStandardKilovolts(lineVolts) : USUAL.busVoltage);
   const voltage = tableWith({ table: 'ieee519-voltage', busVoltage, limits });
-  const current = {
-    ...tableWith({ table: 'ieee519-current', demandCurrent: 1, shortCircuitRatio, edition }),
-    demandAmperes: demandCurrent,
-  };
+  const current = tableWith({ table: 'ieee519-current', demandCurrent, shortCircuitRatio, edition });
   const criteria = [voltage, current].flatMap((table) => criteriaOf(period, table, {}));
   const notes = sentencesOf([
     voltages.length > 0 && options.busVoltage === undefined && `The bus voltage is taken to be ${busVoltage} kV.`,
@@ -88,7 +115,7 @@ function surveyIeee519(period: Period, options: SurveyOptions): Survey {
     currents.length > 0 &&
       (demandCurrent
         ? `The currents are in % of ${demandCurrent} A, with a short-circuit ratio of ${shortCircuitRatio}.`
-        : 'The currents are not judged, because the demand current is not known. Give demandCurrent.'),
+        : 'The currents are not judged, because the demand current is not known. Set demandCurrent in the meter node, or give it.'),
     currents.length > 0 &&
       busVoltage > MAX_CURRENT_TABLE_KV &&
       `The currents are held against the limits for up to ${MAX_CURRENT_TABLE_KV} kV.`,
@@ -103,9 +130,11 @@ function surveyIeee519(period: Period, options: SurveyOptions): Survey {
 }
 
 export function surveyOf(period: Period, options: SurveyOptions): Survey {
-  const installation = period.values.slots.at(-1)?.installation;
-  const limits = options.limits ?? (options.ownLimits ? installation?.limits : undefined);
-  const survey = (options.standard === 'ieee519' ? surveyIeee519 : surveyEn50160)(period, { ...options, limits });
+  const installation = { ...period.installation, ...(!options.ownLimits && { limits: undefined }) };
+  const survey = (options.standard === 'ieee519' ? surveyIeee519 : surveyEn50160)(
+    period,
+    withInstallation(options, installation, period.isLineToLine),
+  );
   const ownLimits = survey.tables.voltage?.ownLimits;
   return ownLimits
     ? { ...survey, notes: [...survey.notes, `Your own limits apply to the voltage: ${ownLimits.text}.`] }

@@ -1,6 +1,9 @@
 /** Limit tables. Their figures come from instrument manuals and public code, not from the standards' own texts. */
 import type { ChannelKind } from '../../circuit/units';
-import { type TableSettings, parseLimits } from './settings';
+import type { Installation } from '../../core/installation';
+import { parseLimits } from '../../core/own-limits';
+import { nearestStandardKilovolts } from './nominal';
+import type { TableSettings } from './settings';
 
 export interface LimitTable {
   readonly label: string;
@@ -52,6 +55,9 @@ const CLASS_A_AMPERES: Record<number, number> = {
   13: 0.21,
 };
 
+/** What IEEE 519 is applied with, if nothing is stated. */
+export const USUAL = { busVoltage: 0.4, shortCircuitRatio: 10 };
+
 const IEEE_519_VOLTAGE = [
   { upToKilovolts: 1, each: 5, thd: 8 },
   { upToKilovolts: 69, each: 3, thd: 5 },
@@ -68,7 +74,7 @@ const IEEE_519_CURRENT = [
   { belowRatio: Infinity, odd: [15, 7, 6, 2.5, 1.4], tdd: 20 },
 ];
 
-function ieeeVoltage({ busVoltage }: TableSettings): LimitTable {
+function ieeeVoltage({ busVoltage = USUAL.busVoltage }: TableSettings): LimitTable {
   const { each, thd } = IEEE_519_VOLTAGE.filter(({ upToKilovolts }) => busVoltage <= upToKilovolts)[0];
   const limits = new Map([...byOrder(50, () => each), ['thd', thd]]);
   return {
@@ -81,11 +87,11 @@ function ieeeVoltage({ busVoltage }: TableSettings): LimitTable {
   };
 }
 
-function ieeeCurrent({ shortCircuitRatio, demandCurrent, edition }: TableSettings): LimitTable {
-  if (demandCurrent === undefined)
-    throw new Error(
-      'The IEEE 519 current limits need the setting demandCurrent: the highest demand current, in amperes.',
-    );
+function ieeeCurrent({
+  shortCircuitRatio = USUAL.shortCircuitRatio,
+  demandCurrent,
+  edition,
+}: TableSettings): LimitTable {
   const { odd, tdd } = IEEE_519_CURRENT.filter(({ belowRatio }) => shortCircuitRatio < belowRatio)[0];
   const evenShare = (order: number): number => (edition === '2014' ? 0.25 : order <= 6 ? 0.5 : 1);
   const limitOf = (order: number): number =>
@@ -145,7 +151,7 @@ export const WITH_OWN_LIMITS = ' with your own limits';
 
 /**
  * The chosen table with the user's own limits applied.
- * Throws if it has no limits, lacks the demand current that it needs, or has a TDD limit that it cannot use.
+ * Throws if it has no limits, or has a TDD limit that it cannot use.
  */
 export function tableFor(settings: TableSettings): LimitTable {
   const table = TABLES[settings.table](settings);
@@ -162,4 +168,19 @@ export function tableFor(settings: TableSettings): LimitTable {
   if (!changes.length || !table.limits.size) return { ...table, limits };
   const quantities = new Set(changes.map(([quantity]) => quantity));
   return { ...table, label: table.label + WITH_OWN_LIMITS, limits, ownLimits: { quantities, text } };
+}
+
+/** The settings, with the installation's values where they leave one open. Own limits of both add up. */
+export function withInstallation<
+  Given extends Pick<TableSettings, 'limits' | 'busVoltage' | 'demandCurrent' | 'shortCircuitRatio'>,
+>(settings: Given, installation: Installation = {}, isLineToLine = false): Given {
+  const { nominalVoltage, wiring } = installation;
+  const lineVolts = nominalVoltage && nominalVoltage * (isLineToLine ? 1 : wiring === 'split-phase' ? 2 : Math.sqrt(3));
+  return {
+    ...settings,
+    limits: [...new Set([installation.limits, settings.limits])].filter(Boolean).join(', ') || undefined,
+    busVoltage: settings.busVoltage ?? (lineVolts && nearestStandardKilovolts(lineVolts)),
+    demandCurrent: settings.demandCurrent ?? installation.demandCurrent,
+    shortCircuitRatio: settings.shortCircuitRatio ?? installation.shortCircuitRatio,
+  };
 }

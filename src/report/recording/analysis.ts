@@ -1,5 +1,6 @@
 /** Runs a whole recording through the stages, in memory that does not grow with its length. */
 import { Analyser } from '../../analysis/analyser';
+import { withCalculatedChannels } from '../../circuit/calculated';
 import { CALIBRATION_FIELDS, type CalibrationSettings } from '../../circuit/calibration-settings';
 import { findCircuit, supplyPhases } from '../../circuit/circuit';
 import { type TimedWaveform, durationMs, sampleCount } from '../../core/messages';
@@ -91,7 +92,12 @@ class Analyst {
     };
   }
 
-  push(block: TimedWaveform): Metrics[] {
+  private get nominalHz(): number {
+    return this.settings.nominalFrequency ?? this.settings.frequency;
+  }
+
+  push(measured: TimedWaveform): Metrics[] {
+    const block = withCalculatedChannels(measured);
     if (!this.circuit) this.begin(block);
     const estimate = this.analyser.push(block);
     const windows = this.aggregator.push(estimate);
@@ -140,8 +146,10 @@ class Analyst {
   }
 
   private begin(block: TimedWaveform): void {
-    const { voltages: channels, nominal, rapidChange, harmonics, harmonicChannels, lamp } = this.settings;
+    const { nominal, rapidChange, harmonics, harmonicChannels, lamp } = this.settings;
     this.circuit = findCircuit(block, this.settings).circuit;
+    // The events and the flicker follow the circuit that the metrics have.
+    const channels = this.settings.voltages && this.circuit.voltages.join();
     const hasVoltage = supplyPhases(block, this.circuit).length > 0;
     if (hasVoltage) this.flickermeter = new Flickermeter({ channels, lamp });
     if (hasVoltage || harmonics)
@@ -160,7 +168,7 @@ class Analyst {
     if (opening && (block.gap || durationMs(opening) < this.durationMs - 1e-6)) return;
     const names = Object.keys(block.channels);
     const wanted =
-      Math.ceil((OPENING_CYCLES * block.sampleRate) / this.settings.frequency) - (opening ? sampleCount(opening) : 0);
+      Math.ceil((OPENING_CYCLES * block.sampleRate) / this.nominalHz) - (opening ? sampleCount(opening) : 0);
     const channels = byName(names, (i) =>
       (opening?.channels[names[i]] ?? []).concat(block.channels[names[i]].slice(0, wanted)),
     );
@@ -183,7 +191,7 @@ class Analyst {
     const isPlotted = this.withPlots && this.events.length < MAX_PLOTTED_EVENTS;
     this.events.push({
       event,
-      plots: isPlotted ? eventPlots(withWaveform, this.settings.frequency, this.circuit) : undefined,
+      plots: isPlotted ? eventPlots(withWaveform, this.nominalHz, this.circuit) : undefined,
     });
   }
 }

@@ -57,7 +57,7 @@ export function recordingPage(name: string, analysis: Analysis, credits: Pick<Sh
   const bars = spectra(summary);
   const trendRemark =
     'Each point is a window of 200 ms. In a long file, a line is their mean, with the lowest and highest drawn faintly.';
-  return page(name, [
+  return page(summary.installation?.label ?? name, [
     firstPage(analysis, credits),
     summaryTables(analysis).slice(1).map(htmlTable),
     markup`<h2>The first cycles</h2>${figures(waves)}`,

@@ -1,5 +1,5 @@
 import { BANK_FIELDS } from '../../analysis/bank-settings';
-import { type Settings } from '../../core/settings';
+import { type Settings, text } from '../../core/settings';
 import { EVENT_FIELDS } from '../../quality/events/settings';
 import { FLICKER_FIELDS } from '../../quality/flicker/settings';
 import { LIMIT_FIELDS } from '../../quality/limits/settings';
@@ -7,8 +7,8 @@ import { METRICS_FIELDS } from '../../quality/metrics/settings';
 import { RECORDING_FIELDS } from '../../recordings/settings';
 
 const { frequency, orders } = BANK_FIELDS;
-const { voltages, currents, thdOrder, generation } = METRICS_FIELDS;
-const { table, appliesTo, limits, busVoltage, demandCurrent, shortCircuitRatio } = LIMIT_FIELDS;
+const { voltages, currents, thdOrder } = METRICS_FIELDS;
+const { table, appliesTo, limits, busVoltage } = LIMIT_FIELDS;
 const { nominal, rapidChange, harmonics, harmonicChannels } = EVENT_FIELDS;
 
 /** The replay's settings, and those of the later stages that a file may need. */
@@ -19,8 +19,7 @@ export const ANALYSIS_FIELDS = {
   voltages,
   currents,
   thdOrder,
-  generation,
-  nominal: { ...nominal, hint: 'The nominal voltage in the unit of the samples, for events and for EN 50160.' },
+  nominal: { ...nominal, hint: 'As --nominal-voltage, but in the unit of the samples.' },
   rapidChange,
   harmonics: { ...harmonics, hint: 'Reports orders above their % of the fundamental, as in "2: 15, 5: 8".' },
   harmonicChannels,
@@ -29,8 +28,8 @@ export const ANALYSIS_FIELDS = {
   appliesTo: { ...appliesTo, hint: 'The channels that the limits are for.' },
   limits,
   busVoltage,
-  demandCurrent,
-  shortCircuitRatio,
+  site: text({ label: 'Site', empty: 'none', hint: 'The place to name on the report’s first page.' }),
+  author: text({ label: 'Author', empty: 'none', hint: 'The person to name there.' }),
 };
 
 export type AnalysisSettings = Settings<typeof ANALYSIS_FIELDS>;

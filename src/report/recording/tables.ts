@@ -20,6 +20,7 @@ import {
   eventName,
   explainedValues,
   fixed,
+  installationRows,
   measured,
   quantityText,
   shareText,
@@ -54,6 +55,7 @@ export function overview({ summary, calibration }: Analysis): Table {
         ? [['Start', `${new Date(time).toISOString().replace('T', ' ').slice(0, -1)} UTC`]]
         : []),
       ['Length', `${durationText(duration)} at ${significant(sampleRate, 6)} S/s`],
+      ...installationRows(summary.installation),
       ...calibrationRows(calibration),
       ...(highest < USUAL_THD_ORDER ? [['Orders', `THD and limits cover no order above ${orderName(highest)}`]] : []),
       ['Windows', `${windows.count} of up to 200 ms${reasons}`],
@@ -74,9 +76,10 @@ export function overview({ summary, calibration }: Analysis): Table {
 
 function roleText(name: string, unit: string | undefined, { circuit }: Summary): string {
   const { role, conductor } = placeOf(name, circuit);
-  if (role) return `${role} ${conductor}`;
+  if (role) return conductor === name ? role : `${role} ${conductor}`;
+  if (circuit.earthVoltages?.includes(name)) return `voltage L${circuit.earthVoltages.indexOf(name) + 1} to earth`;
   if (conductor) return `neutral ${name === circuit.neutralVoltage ? 'voltage' : 'current'}`;
-  const { quantity } = roleOf(name, unit, undefined);
+  const { quantity } = roleOf(name, unit);
   return quantity ? `other ${quantity}` : 'unknown';
 }
 
@@ -103,7 +106,11 @@ const channelTable = (summary: Summary): Table => ({
     .join(' '),
 });
 
-function powerTable({ phases, total }: NonNullable<Summary['power']>, energy: Summary['energy']): Table {
+function powerTable(
+  { phases, total }: NonNullable<Summary['power']>,
+  energy: Summary['energy'],
+  isLineToLine = false,
+): Table {
   const row = (name: string, power: Power): string[] => [
     name,
     ...POWER_QUANTITIES.map((quantity) => quantityText(quantity, quantity.read(power), power.apparent)),
@@ -113,7 +120,7 @@ function powerTable({ phases, total }: NonNullable<Summary['power']>, energy: Su
     remark: energy && `Energy over the whole file: ${energyText(energy)}.`,
     head: ['Phase', ...POWER_QUANTITIES.map(({ label }) => capitalised(label.replace(/ power$/, '')))],
     rows: [
-      ...phases.map((phase) => row(`${phase.voltage} × ${phase.current}`, phase)),
+      ...phases.map((phase) => row(isLineToLine ? phase.current : `${phase.voltage} × ${phase.current}`, phase)),
       ...(phases.length > 1 ? [row('Total', total)] : []),
     ],
   };
@@ -221,7 +228,7 @@ export function summaryTables(analysis: Analysis): Table[] {
         ]
       : []),
     channelTable(summary),
-    ...(power ? [powerTable(power, summary.energy)] : []),
+    ...(power ? [powerTable(power, summary.energy, summary.circuit.lineToLine)] : []),
     limitTable(limits, summary.duration > SLOT_MS),
     ...(summary.flicker.length ? [flickerTable(summary)] : []),
     eventTable(analysis),

@@ -2,6 +2,7 @@
 import { scaleOf } from '../../circuit/units';
 import { groupBy } from '../../core/groups';
 import { pickSettings } from '../../core/settings';
+import { sum } from '../../dsp/numbers';
 import { LimitChecker } from '../../quality/limits/checker';
 import type { LimitCheck } from '../../quality/limits/checks';
 import { statusOf } from '../../quality/limits/monitor';
@@ -9,8 +10,13 @@ import { LIMIT_FIELDS, type LimitSettings } from '../../quality/limits/settings'
 import type { Metrics } from '../../quality/metrics/metrics';
 import { type Aggregate, aggregateOf } from '../../quality/quantities/aggregate';
 import { joinAggregates } from '../../quality/quantities/join';
-import { type FrequencyValue, ShortValues, withFrequencies } from '../../quality/quantities/short-values';
-import { type Criterion, bySeverity } from '../../quality/standards/judge';
+import {
+  FREQUENCY_MEAN_MS,
+  type FrequencyValue,
+  ShortValues,
+  withFrequencies,
+} from '../../quality/quantities/short-values';
+import { type Criterion, MIN_COVERAGE, bySeverity } from '../../quality/standards/judge';
 import { Period, type TenMinuteValue } from '../../quality/standards/period';
 import { rulesOf } from '../../quality/standards/rules';
 import type { LimitTable } from '../../quality/standards/tables';
@@ -93,8 +99,8 @@ export class VerdictTally {
 
   /** `whole` gives each check its value. That decides where the file is too short for the standard's own values. */
   verdicts(whole: Metrics): Verdicts {
-    const { table } = this.checkers.whole;
     const { checks: all, covers, note } = this.checkers.whole.push(whole);
+    const { table } = this.checkers.whole;
     const slots = this.slots.finish();
     const period = new Period(
       { fromMs: slots[0].startMs, toMs: slots[slots.length - 1].startMs + SLOT_MS, slots },
@@ -105,15 +111,24 @@ export class VerdictTally {
     const rules = rulesOf(table, { nominalVolts }).filter(
       ({ values }) => values === '10 s' || (values === '10 min' && whole.duration >= 0.99 * SLOT_MS),
     );
+    const judgedMs = ({ values }: Criterion): number =>
+      values === '10 s'
+        ? FREQUENCY_MEAN_MS * slots.flatMap(({ frequencies = [] }) => frequencies).filter(Number.isFinite).length
+        : sum(period.judged.map(({ measuredMs, flaggedMs }) => measuredMs - flaggedMs));
     const checks = all.map((check): Verdict => {
       const { week: _week, margin, ...rest } = check;
       const criteria = rules
         .filter(({ quantity }) => quantity === check.quantity)
-        .map((rule) => period.judge(rule, check.channel, table, nominalVolts))
+        .map((rule) => period.judge(rule, check.channel, table, () => nominalVolts))
         .filter(({ share }) => share !== null);
       const worst = this.worst.get(keyOf(check)) ?? null;
       const criterion = criteria.toSorted(bySeverity).at(0);
-      if (!criterion || whole.flagged)
+      // Values that leave out part of the file cannot excuse its mean.
+      const isUnproven =
+        check.status === 'exceeded' &&
+        criterion?.status === 'met' &&
+        judgedMs(criterion) < MIN_COVERAGE * whole.duration;
+      if (!criterion || whole.flagged || isUnproven)
         return { ...rest, worst, share: margin === null || whole.flagged ? null : check.status === 'within' ? 100 : 0 };
       return {
         ...rest,

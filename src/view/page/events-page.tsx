@@ -4,7 +4,7 @@ import type { StoredEvent } from '../../history/store/occasional';
 import type { VoltageEvent } from '../../quality/event';
 import { lineChart } from '../../report/charts';
 import { eventDuration, eventLevel, eventName } from '../../report/format';
-import { isOutsideItic, isSupplyEvent, iticChart } from '../../report/itic';
+import { isOutsideItic, iticChart } from '../../report/itic';
 import type { TitledPlot } from '../../report/wave-plots';
 import { HOUR_MS } from '../../time/timestamps';
 import { isSameEvent, listedEvents } from '../event-list';
@@ -17,8 +17,7 @@ import { urlOf, useAnswers } from './server';
 const MAX_LISTED = 300;
 
 const idOf = ({ time, type, order }: VoltageEvent): string => [time, type, order].join('_');
-const levelText = (event: VoltageEvent): string =>
-  `${eventLevel(event)}${event.type === 'harmonic' ? ' of the fundamental' : isSupplyEvent(event) || event.duration === null ? ' of normal' : ''}${event.duration === null ? ' at first' : ''}`;
+const levelText = (event: VoltageEvent): string => `${eventLevel(event)}${event.duration === null ? ' at first' : ''}`;
 
 /** It asks again when `version` changes, since an event that was going on may have ended. */
 function EventDetail({ meter, id, version }: { meter: string; id: string; version: unknown }): JSX.Element {

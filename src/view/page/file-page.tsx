@@ -93,12 +93,20 @@ export function FilePage(): JSX.Element {
             </p>
           )}
           <div class="fields">
-            {Object.entries(FILE_FIELDS).map(([name, { label, hint, example }]) => (
+            {Object.entries(FILE_FIELDS).map(([name, { label, hint, example, choices }]) => (
               <label key={name}>
                 <span>
                   <b>{label}</b>: {hint}
                 </span>
-                {example ? (
+                {choices ? (
+                  <select name={name}>
+                    {Object.entries(choices).map(([value, text]) => (
+                      <option key={value} value={value}>
+                        {text}
+                      </option>
+                    ))}
+                  </select>
+                ) : example ? (
                   <input name={name} placeholder={`for example ${example}`} />
                 ) : (
                   <input name={name} type="checkbox" value="true" />

@@ -73,8 +73,10 @@ function App(): JSX.Element {
       ...(meter === undefined ? [] : [meter]),
     ]),
   ];
+  const labelOf = (name: string): string =>
+    meterName([...(snapshot?.meters ?? []), ...allStored].find((other) => other.name === name) ?? { name });
   useEffect(() => {
-    document.title = [ofMeter && meter, title, 'Harmonics'].filter(Boolean).join(' · ');
+    document.title = [ofMeter && meter && labelOf(meter), title, 'Harmonics'].filter(Boolean).join(' · ');
     if (ofMeter && meter === undefined && names.length) location.replace(linkTo({ meter: names[0] }));
   });
   const detail = snapshot?.detail?.summary.name === meter ? snapshot?.detail : undefined;
@@ -95,7 +97,7 @@ function App(): JSX.Element {
           ))}
         </nav>
         {ofMeter && meter !== undefined && (
-          <Select label="Meter" name="meter" value={meter} options={names.map((name) => [name, meterName(name)])} />
+          <Select label="Meter" name="meter" value={meter} options={names.map((name) => [name, labelOf(name)])} />
         )}
       </header>
       <main>

@@ -16,7 +16,8 @@ function voltageText({ voltage, isBlackout }: MeterSummary): string {
 const Row = ({ meter }: { meter: MeterSummary }): JSX.Element => (
   <tr>
     <th>
-      <a href={linkTo({ meter: meter.name }, 'live')}>{meterName(meter.name)}</a>
+      <a href={linkTo({ meter: meter.name }, 'live')}>{meterName(meter)}</a>{' '}
+      {meter.label && <small>{meter.name}</small>}
     </th>
     <td class="text">
       <State level={meter.level}>{meter.state}</State>
@@ -87,9 +88,9 @@ export function MetersPage({ snapshot, allStored }: PageProps): JSX.Element {
       {silent.length > 0 && (
         <Card title="In the history, but not sending">
           <ul>
-            {silent.map(({ name, to }) => (
+            {silent.map(({ name, label, to }) => (
               <li key={name}>
-                <a href={linkTo({ meter: name }, 'history')}>{meterName(name)}</a>{' '}
+                <a href={linkTo({ meter: name }, 'history')}>{meterName({ name, label })}</a>{' '}
                 <State level="dead">No live data</State>{' '}
                 {to !== null && <small>recorded until {DATES.minute(to)}</small>}
               </li>

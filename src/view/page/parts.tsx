@@ -24,7 +24,7 @@ export interface PageProps {
   readonly allStored: readonly StreamSummary[];
 }
 
-export const meterName = (name: string): string => name || '(no topic)';
+export const meterName = ({ name, label }: { name: string; label?: string }): string => label ?? (name || '(no topic)');
 
 export const State = ({ level, children }: { level: Level; children: ComponentChildren }): JSX.Element => (
   <span class={level}>

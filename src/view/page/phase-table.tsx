@@ -7,6 +7,7 @@ import type { ChannelMetrics, Metrics, Power } from '../../quality/metrics/metri
 import { ENERGY_QUANTITIES, POWER_QUANTITIES } from '../../quality/quantities/table';
 import { explainedValues, fixed, measured, quantityText } from '../../report/format';
 import type { MeterDetail, MeterSummary } from '../snapshot';
+import { Clamps } from './clamps';
 import { type Conductor, conductorsOf } from './conductors';
 import { Card, Judged, Scroll } from './parts';
 
@@ -31,12 +32,17 @@ function Values({
   metrics,
   rows,
   exceeded,
+  heading = 'label',
 }: {
   metrics: Metrics;
   rows: readonly Row[];
+  heading?: 'label' | 'line';
   exceeded: readonly Pick<LimitCheck, 'channel' | 'quantity'>[];
 }): JSX.Element {
-  const conductors = conductorsOf(metrics).filter((conductor, i) => rows.some(({ cell }) => cell(conductor, i)));
+  const conductors = conductorsOf(metrics).filter(
+    (conductor, i) =>
+      (conductor.voltage ?? metrics.circuit?.wiring !== 'circuits') && rows.some(({ cell }) => cell(conductor, i)),
+  );
   const hasTotal = conductors.length > 1 && rows.some(({ total }) => total);
   const isOver = ({ judged: [kind, ...quantities] = ['voltage'] }: Row, conductor: Conductor): boolean =>
     exceeded.some(({ channel, quantity }) => channel === conductor[kind] && quantities.includes(quantity));
@@ -47,7 +53,7 @@ function Values({
         <thead>
           <tr>
             <td />
-            {conductors.map(({ label, colour, voltage, current }) => (
+            {conductors.map(({ [heading]: label, colour, voltage, current }) => (
               <th key={label} style={{ borderBottom: `3px solid ${colour}` }}>
                 {label} <small>{[voltage, current].filter((name) => name && name !== label).join(', ')}</small>
               </th>
@@ -108,18 +114,20 @@ export function Levels({
   const marked = [...exceeded, ...failed.map((channel) => ({ channel, quantity: 'voltage' as const }))];
   const rows: Row[] = [
     {
-      name: isKnown ? 'Voltage' : 'Signal',
+      name: circuit?.lineToLine ? 'Line voltage' : isKnown ? 'Voltage' : 'Signal',
       meaning: 'RMS',
       cell: of('voltage', ({ rms, unit }) => measured(rms, unit)),
       judged: ['voltage', 'voltage'],
     },
     {
-      name: 'Line voltage',
-      meaning: 'to the next phase',
-      cell: ({ voltage }, i) =>
-        lineVoltages?.[i] === undefined || circuit.lineToLine
-          ? undefined
-          : measured(lineVoltages[i], getOwn(channels, voltage ?? '')?.unit),
+      name:
+        circuit?.wiring === 'split-phase' ? 'Between the legs' : circuit?.earthVoltages ? 'To earth' : 'Line voltage',
+      meaning:
+        circuit?.wiring === 'split-phase' ? 'RMS' : circuit?.earthVoltages ? 'L1, L2 and L3' : 'to the next phase',
+      cell({ voltage }, i) {
+        const rms = circuit?.lineToLine ? getOwn(channels, circuit.earthVoltages?.[i] ?? '')?.rms : lineVoltages?.[i];
+        return rms === undefined ? undefined : measured(rms, getOwn(channels, voltage ?? '')?.unit);
+      },
     },
     {
       name: isKnown ? 'Voltage THD' : 'THD',
@@ -127,7 +135,11 @@ export function Levels({
       cell: ratioOf('voltage', ({ thd }) => ratio(thd, 2, '%')),
       judged: ['voltage', 'thd'],
     },
-    { name: 'Current', meaning: 'RMS', cell: of('current', ({ rms, unit }) => measured(rms, unit)) },
+    {
+      name: 'Current',
+      meaning: circuit?.lineToLine ? 'RMS, in L1, L2 and L3' : 'RMS',
+      cell: of('current', ({ rms, unit }) => measured(rms, unit)),
+    },
     {
       name: 'Current THD',
       cell: ratioOf('current', ({ thd }) => ratio(thd, 1, '%')),
@@ -202,7 +214,12 @@ export function PowerAndEnergy({
       half
       hint={energy && 'Energy is the total of all phases, since counting began. For a period, see History.'}
     >
-      {!isBlackout && <Values {...{ metrics, rows }} exceeded={[]} />}
+      {!isBlackout &&
+        (metrics.circuit?.wiring === 'circuits' ? (
+          <Clamps metrics={metrics} />
+        ) : (
+          <Values {...{ metrics, rows }} exceeded={[]} heading="line" />
+        ))}
       <div class="row">
         {energy &&
           ENERGY_QUANTITIES.map(({ label, unit, read }) => (

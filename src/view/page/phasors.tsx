@@ -1,6 +1,7 @@
 /** The fundamentals as arrows, with the wiring check. */
 import type { JSX } from 'preact';
 import { getOwn } from '../../core/records';
+import { lagOf } from '../../quality/metrics/lag';
 import type { Metrics } from '../../quality/metrics/metrics';
 import { conductorsOf } from './conductors';
 import { Card, State } from './parts';
@@ -18,15 +19,21 @@ export function Phasors({ metrics, lost }: { metrics: Metrics; lost: readonly st
       const { rms = 0, angle = null } = fundamentalOf(conductor[kind]) ?? {};
       return angle === null || rms < 0.03 * longest
         ? []
-        : { ...conductor, kind, angle, length: (LENGTHS[kind] * rms) / longest };
+        : {
+            ...conductor,
+            label: kind === 'voltage' ? conductor.label : conductor.line,
+            kind,
+            angle,
+            length: (LENGTHS[kind] * rms) / longest,
+          };
     });
   });
-  const lags = conductors.flatMap(({ label, voltage, current }) => {
-    const [u, i] = [voltage, current].map((name) => fundamentalOf(name)?.angle ?? NaN);
-    const lag = Math.round(((u - i + 540) % 360) - 180);
-    return Number.isNaN(lag) || label === 'N'
+  const lags = conductors.flatMap(({ line, current }) => {
+    const phase = metrics.power?.phases.find((candidate) => candidate.current === current);
+    const lag = Math.round(lagOf(phase));
+    return Number.isNaN(lag) || typeof fundamentalOf(current)?.angle !== 'number'
       ? []
-      : `${label} ${lag ? `${lag < 0 ? 'leads' : 'lags'} by ${Math.abs(lag)}°` : 'is in phase'}`;
+      : `${line} ${lag ? `${lag < 0 ? 'leads' : 'lags'} by ${Math.abs(lag)}°` : 'is in phase'}`;
   });
   const hint = `Thin arrows are voltages and thick ones currents. ${lags.length ? `The current in ${lags.join(', ')}.` : ''}`;
   return (
@@ -37,7 +44,7 @@ export function Phasors({ metrics, lost }: { metrics: Metrics; lost: readonly st
           fill="none"
           stroke="var(--line)"
         />
-        {arrows.map(({ label, voltage, colour, kind, angle, length }) => {
+        {arrows.map(({ label, colour, kind, angle, length }) => {
           const [turn, reach] = kind === 'voltage' ? [0, length + 16] : [14, length + 4];
           const radians = ((angle - turn) * Math.PI) / 180;
           return (
@@ -55,8 +62,8 @@ export function Phasors({ metrics, lost }: { metrics: Metrics; lost: readonly st
                 font-size="11"
                 text-anchor="middle"
               >
-                {label !== voltage && (kind === 'voltage' ? 'U' : 'I')}
-                {label.replace(/^L(?=\d$)/, '').slice(0, 6)}
+                {/^(L\d|N$)/.test(label) && (kind === 'voltage' ? 'U' : 'I')}
+                {label.replace(/(^|–)L(?=\d)/g, '').slice(0, 6)}
               </text>
             </g>
           );

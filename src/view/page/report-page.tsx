@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import type { Report } from '../../history/survey/report';
+import type { Report } from '../../history/survey/verdict';
 import { SLOT_MS } from '../../time/slot-clock';
 import { Card, DATES, NeedsHistory, type PageProps, Paper, Progress, Select } from './parts';
 import { PeriodPicker, usePeriod } from './period';

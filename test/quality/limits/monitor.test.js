@@ -99,7 +99,7 @@ describe('LimitMonitor', () => {
   });
 
   it('refuses what it cannot check', () => {
-    assert.throws(() => new LimitMonitor({ table: 'ieee519-current' }), /demandCurrent/);
+    assert.throws(() => new LimitMonitor({ table: 'ieee519-current' }).push(metricsWith({})), /demandCurrent/);
     assert.throws(() => new LimitMonitor({ limits: '5: lots' }), /"5: lots" is not a limit/);
     assert.throws(() => new LimitMonitor({}, { version: 2, slot: 0, rows: [] }), /newest format/);
   });

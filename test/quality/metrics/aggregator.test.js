@@ -117,9 +117,9 @@ describe('Aggregator', () => {
   });
 
   it('leaves power out and says why if the pairs are not clear, until they are named', () => {
-    const signal = circuit({ u: steady([[1, 100]]), ia: steady([[1, 1]]), ib: steady([[1, 3]]) });
+    const signal = circuit({ ua: steady([[1, 100]]), ia: steady([[1, 1]]), ib: steady([[1, 3]]) });
     assert.equal(lastOf(signal).power, undefined);
-    assert.match(lastOf(signal).note, /not clear how the voltages "u" pair/);
+    assert.match(lastOf(signal).note, /not clear how the voltages "ua" pair/);
     near(lastOf(signal, { currents: 'ib' }).power.total.active, 300, 0.05);
   });
 
