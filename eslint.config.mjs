@@ -21,6 +21,7 @@ const FEATURES_USED = {
   metrics: [],
   events: [],
   flicker: [],
+  readings: ['metrics'],
   quantities: ['metrics', 'flicker'],
   standards: ['quantities', 'metrics', 'flicker'],
   limits: ['standards', 'quantities', 'metrics'],

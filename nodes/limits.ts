@@ -1,7 +1,7 @@
 import type { NodeStatus } from 'node-red';
 import type { Alarm } from '../src/quality/limits/alarm';
 import { LimitMonitor, type LimitReport } from '../src/quality/limits/monitor';
-import type { Metrics } from '../src/quality/metrics/metrics';
+import { type AnyMetrics, paceOf } from '../src/quality/metrics/metrics';
 import { defineNode, follow, topicOf } from './shared/node';
 import { perStream } from './shared/stage';
 import { bad, doubtful, good } from './shared/status';
@@ -28,13 +28,13 @@ export = defineNode('limits', ({ node, settings: { store: storeName, ...options 
   const stage = perStream(
     (topic) => new LimitMonitor(options, store.states.get(topic)),
     (monitor, msg) => {
-      const { report, alarm } = monitor.push(msg.payload as Metrics);
+      const { report, alarm } = monitor.push(msg.payload as AnyMetrics);
       warnOnce(report.limits.note);
       const status = statusOf(report.limits);
       return {
         outputs: [[follow(msg, report)], alarm ? [follow(msg, named(alarm, topicOf(msg)))] : []],
         status: () => status,
-        intervalMs: report.duration > 1000 ? report.duration : undefined,
+        intervalMs: paceOf(report) > 1000 ? paceOf(report) : undefined,
       };
     },
     {

@@ -1,13 +1,18 @@
 import type { NodeStatus } from 'node-red';
 import type { TimedWaveform } from '../src/core/messages';
+import type { Reading } from '../src/core/reading';
 import { isRecord } from '../src/core/records';
 import { readField } from '../src/core/settings';
 import { Streams } from '../src/core/streams';
-import { quote } from '../src/core/text';
+import { messageOf, quote } from '../src/core/text';
 import { significant } from '../src/dsp/numbers';
 import { FairQueue } from '../src/meter/fair-queue';
-import { Meter } from '../src/meter/meter';
+import { Meter, type MeterMessage } from '../src/meter/meter';
+import type { Device } from '../src/meter/readings/device';
+import { Devices } from '../src/meter/readings/devices';
 import { METER_FIELDS, settingsFor } from '../src/meter/settings';
+import { Strays } from '../src/meter/strays';
+import { contentOf } from '../src/meter/wire/decode';
 import { arrivalNow } from '../src/time/clock';
 import { silentAfterMs } from '../src/time/timeouts';
 import { subscribe } from './shared/broker';
@@ -16,12 +21,17 @@ import { bad, combine, doubtful, good } from './shared/status';
 
 /** The share of lost signal, from 0 to 1, above which the status shows the loss. */
 const LOSS_SHOWN = 0.001;
-const RMS_ONLY =
-  'This meter sends RMS readings, not waveform samples. No harmonics can be had from those, so they go to output 2.';
+const NOT_WIRED = 'This meter sends readings, not samples, so they go to output 2. Wire that to a metrics node.';
 
-function statusOf({ newest, intervalMs, rmsOnly, advice, sampleRate, loss }: Meter, nowMs: number): NodeStatus {
+function deviceStatus({ isOffline, newestMs, intervalMs }: Device, nowMs: number): NodeStatus {
+  if (isOffline) return bad('offline');
+  return nowMs - newestMs > silentAfterMs(intervalMs)
+    ? bad(`silent for ${Math.round((nowMs - newestMs) / 1000)} s`)
+    : good('readings');
+}
+
+function statusOf({ newest, intervalMs, advice, sampleRate, loss }: Meter, nowMs: number): NodeStatus {
   const silenceMs = nowMs - (newest?.arrival.monotonicMs ?? nowMs);
-  if (rmsOnly) return doubtful('RMS only: no harmonics');
   if (silenceMs > silentAfterMs(intervalMs)) return bad(`silent for ${Math.round(silenceMs / 1000)} s`);
   if (advice) return bad(advice.brief);
   if (sampleRate === undefined) return doubtful('waiting for samples');
@@ -48,31 +58,61 @@ export = defineNode('meter', ({ RED, node, config, settings: { topic: filter, qo
   const end = (stream: ReturnType<typeof open>): void => sendFrom(stream, (meter) => meter.flush());
   const streams = new Streams(open, undefined, (_, stream) => end(stream));
 
-  function take(msg: Message, send: Send): void {
-    const arrival = arrivalNow();
-    // `udp in` and `tcp in` set no topic, so the sender's address names the stream.
-    const topic = topicOf(msg) ?? (typeof msg.ip === 'string' ? msg.ip : '');
-    const sampleRate = readField('sampleRate', METER_FIELDS.sampleRate, msg.sampleRate);
-    const connection = isRecord(msg._session) ? msg._session.id : undefined;
+  const devices = new Devices(settings);
+  const strays = new Strays(filter?.includes('#') === true);
+  let isStrayTold = false;
+  const isSecondWired = Array.isArray(config.wires) && Boolean((config.wires[1] as unknown[] | undefined)?.length);
+
+  function takeSamples(msg: Message, message: MeterMessage, send: Send): void {
+    const { topic, arrival } = message;
     const { outputs, fault } = streams.use(topic, arrival.monotonicMs, (stream) => {
       const { meter, warned } = stream;
-      const { waveforms, reading, circuit, fault } = meter.push({
-        payload: msg.payload,
-        topic,
-        arrival,
-        sampleRate,
-        connection,
-        retained: msg.retain === true,
-      });
+      const { waveforms, circuit, fault } = meter.push(message);
       stream.msg = Object.assign(follow(msg, undefined), topic && { topic });
-      const advice = meter.advice ?? (reading && meter.rmsOnly ? { brief: 'RMS', text: RMS_ONLY } : undefined);
+      const { advice } = meter;
       if (advice && !warned.has(advice.brief)) warnOnce(`${quote(topic)}: ${advice.text}`);
       if (advice) warned.add(advice.brief);
-      const origin = circuit ? { ...stream.msg, topic: `${topic}/${circuit}` } : stream.msg;
-      return { outputs: [followAll(origin, waveforms), reading ? [follow(origin, reading)] : []], fault };
+      return {
+        outputs: followAll(circuit ? { ...stream.msg, topic: `${topic}/${circuit}` } : stream.msg, waveforms),
+        fault,
+      };
     });
-    if (outputs.some(({ length }) => length)) send(outputs);
+    if (outputs.length) send([outputs, []]);
     if (fault) throw fault;
+  }
+
+  /** Gives whether there were readings, or a device's housekeeping. */
+  function sendReadings(msg: Message, topic: string, readings: Reading[] | undefined, send: Send): boolean {
+    const sent = readings?.filter(({ doubtful }) => !doubtful || !strays.expectsOthers) ?? [];
+    if (sent.length < Number(readings?.length)) strays.add(topic);
+    if (sent.some(({ doubtful }) => !doubtful) && !isSecondWired) warnOnce(NOT_WIRED);
+    if (sent.length) send([[], followAll(Object.assign(follow(msg, undefined), topic && { topic }), sent)]);
+    return readings !== undefined;
+  }
+
+  function take(msg: Message, send: Send): void {
+    // `udp in` and `tcp in` set no topic, so the sender's address names the stream.
+    const topic = topicOf(msg) ?? (typeof msg.ip === 'string' ? msg.ip : '');
+    const message: MeterMessage = {
+      payload: msg.payload,
+      topic,
+      arrival: arrivalNow(),
+      sampleRate: readField('sampleRate', METER_FIELDS.sampleRate, msg.sampleRate),
+      connection: isRecord(msg._session) ? msg._session.id : undefined,
+      retained: msg.retain === true,
+      takeLine: (line) => !hasSamples && sendReadings(msg, topic, devices.takeContent(contentOf(line), message), send),
+    };
+    const hasSamples = streams.get(topic)?.meter.sampleRate !== undefined;
+    try {
+      if (hasSamples || !sendReadings(msg, topic, devices.take(message), send)) takeSamples(msg, message, send);
+    } catch (error) {
+      if (hasSamples || devices.isPort(topic) || strays.add(topic)) throw error;
+      if (!isStrayTold)
+        warnOnce(
+          `Messages that are not understood are counted in the status. One came on ${quote(topic)}: ${messageOf(error)}`,
+        );
+      isStrayTold = true;
+    }
   }
 
   const queue = new FairQueue<Message>(
@@ -103,16 +143,25 @@ export = defineNode('meter', ({ RED, node, config, settings: { topic: filter, qo
 
   return {
     input: take,
-    reset: (topic) => streams.reset(topic),
+    reset: (topic) => [streams, devices].forEach((all) => all.reset(topic)),
     tick(nowMs) {
       streams.dropIdle(nowMs);
+      devices.tick(nowMs);
       for (const [, stream] of streams) sendFrom(stream, (meter) => meter.tick(nowMs));
     },
     flush: () => [...streams].forEach(([, stream]) => end(stream)),
-    status: (nowMs) =>
-      subscription?.connected === false
-        ? bad('no broker connection')
-        : combine([...streams].flatMap(([, { meter }]) => (meter.newest ? statusOf(meter, nowMs) : []))),
+    status(nowMs) {
+      if (subscription?.connected === false) return bad('no broker connection');
+      const status = combine([
+        ...[...streams].flatMap(([, { meter }]) =>
+          meter.newest && (meter.sampleRate ?? !devices.meters.length) ? statusOf(meter, nowMs) : [],
+        ),
+        ...devices.meters.map((device) => deviceStatus(device, nowMs)),
+      ]);
+      return strays.count && strays.expectsOthers
+        ? { ...status, text: `${status.text}; ${strays.count} not understood` }
+        : status;
+    },
     close(removed) {
       queue.close();
       return subscription?.close(removed);

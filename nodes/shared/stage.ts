@@ -33,6 +33,8 @@ export interface Ending<State> {
   readonly node: Node;
   /** Gives the payloads for each output, and must not throw. */
   readonly flush: (state: State, topic: string) => unknown[][];
+  /** Gives those that have fallen due between messages. */
+  readonly tick?: (state: State, nowMs: number) => unknown[][] | undefined;
 }
 
 /** A node that keeps one library object per topic and feeds each message to it. Throws what `create` throws. */
@@ -52,10 +54,11 @@ export function perStream<State>(
     /** The newest message without its payload, for what is sent when the stream ends. */
     msg: {} as Message,
   });
-  const end = (topic: string, { state, msg }: ReturnType<typeof open>): void => {
-    const outputs = ending?.flush(state, topic).map((payloads) => followAll(msg, payloads));
-    if (outputs?.some(({ length }) => length)) ending?.node.send(outputs);
+  const sendFor = (msg: Message, payloads: unknown[][] | undefined): void => {
+    if (payloads?.some(({ length }) => length)) ending?.node.send(payloads.map((ofOutput) => followAll(msg, ofOutput)));
   };
+  const end = (topic: string, { state, msg }: ReturnType<typeof open>): void =>
+    sendFor(msg, ending?.flush(state, topic));
   const streams = new Streams(open, ({ silenceMs }) => silenceMs, end);
   return {
     input(msg, send) {
@@ -72,7 +75,10 @@ export function perStream<State>(
       if (outputs.some(({ length }) => length)) send(outputs);
     },
     reset: (topic) => streams.reset(topic),
-    tick: (nowMs) => streams.dropIdle(nowMs),
+    tick(nowMs) {
+      for (const [, { state, msg }] of ending?.tick ? streams : []) sendFor(msg, ending?.tick?.(state, nowMs));
+      streams.dropIdle(nowMs);
+    },
     ...(ending && { flush: () => [...streams].forEach(([topic, entry]) => end(topic, entry)) }),
     status: (nowMs) =>
       combine(

@@ -99,7 +99,7 @@ export function markValidated(payload: unknown): void {
 
 export const isValidated = (payload: unknown): boolean => isRecord(payload) && VALIDATED.has(payload);
 
-export type PayloadKind = 'waveform' | 'estimate' | 'metrics' | 'event' | 'flicker' | 'alarm';
+export type PayloadKind = 'waveform' | 'estimate' | 'metrics' | 'event' | 'flicker' | 'alarm' | 'reading';
 
 const hasPst = (channels: unknown): boolean =>
   isRecord(channels) && Object.values(channels).some((channel) => isRecord(channel) && 'pst' in channel);
@@ -109,6 +109,7 @@ export function kindOf(payload: unknown): PayloadKind | undefined {
   if (!isRecord(payload)) return undefined;
   if ('frames' in payload) return 'estimate';
   if ('flagged' in payload) return 'frequency' in payload || !hasPst(payload.channels) ? 'metrics' : 'flicker';
+  if (Array.isArray(payload.phases) && !('channels' in payload)) return 'reading';
   if ('exceeded' in payload) return 'alarm';
   if ('type' in payload && 'percent' in payload) return 'event';
   return 'sampleRate' in payload || 'channels' in payload ? 'waveform' : undefined;
@@ -121,6 +122,7 @@ const KIND_NAMES = {
   event: 'an event',
   flicker: 'flicker',
   alarm: 'an alarm',
+  reading: 'a reading',
 };
 
 /** The error for a payload of the wrong kind. It names the node that is missing from the flow. */
@@ -135,6 +137,7 @@ export function wrongKind(payload: unknown, wanted: 'waveform' | 'estimate' | 'm
   if (found === 'waveform')
     advice = `Put ${wanted === 'metrics' ? 'msogi-bank, msogi-fll and msogi-metrics' : 'msogi-bank and msogi-fll'} before it.`;
   if (found === 'estimate') advice = 'Put msogi-metrics before it.';
+  if (found === 'reading') advice = 'Wire the meter node’s second output to msogi-metrics.';
   return new Error(
     `This node needs ${KIND_NAMES[wanted]}, but payload is ${found ? KIND_NAMES[found] : describe(payload)}. ${advice}`,
   );

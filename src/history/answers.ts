@@ -10,7 +10,7 @@ import { nominalFrequencyOf } from '../quality/standards/nominal';
 import { type TitledPlot, eventPlots } from '../report/wave-plots';
 import { SLOT_MS } from '../time/slot-clock';
 import { DAY_MS } from '../time/timestamps';
-import { comtradeOf, eventsCsv, trendCsv, waveformCsv } from './exports';
+import { comtradeOf, eventsCsv, trendCsv, voltageCsv, waveformCsv } from './exports';
 import type { Query } from './query';
 import type { StoredEvent } from './store/occasional';
 import { WITHOUT_CHANNELS } from './store/slots';
@@ -121,7 +121,10 @@ const ANSWERS = {
     },
   },
   alarms: { json: ({ stream, query: { fromMs, toMs, limit } }) => stream.alarms(fromMs, toMs, limit) },
-  report: { json: ({ name, stream, query }) => reportOf(name, stream, query) },
+  report: {
+    json: ({ name, stream, query }) => reportOf(name, stream, query),
+    csv: ({ name, stream, query }) => voltageCsv(name, reportOf(name, stream, query).voltageOutside),
+  },
 } satisfies Record<Query['kind'], Partial<Record<Query['format'], (asked: Asked) => object | string>>>;
 
 type Answers = typeof ANSWERS;

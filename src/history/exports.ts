@@ -3,10 +3,11 @@ import { findCircuit } from '../circuit/circuit';
 import { type TimedWaveform, sampleCount } from '../core/messages';
 import { getOwn } from '../core/records';
 import { distinctNames } from '../core/sample-types';
-import { asSpreadsheetText, csvLines } from '../core/spreadsheet';
+import { type Cell, asSpreadsheetText, csvLines } from '../core/spreadsheet';
 import { significant } from '../dsp/numbers';
 import type { VoltageEvent } from '../quality/event';
 import type { Query } from './query';
+import type { VoltageValue } from './survey/evidence';
 import type { TrendPoint } from './trend';
 
 const MAX_COUNT = 32_767;
@@ -47,6 +48,16 @@ export const eventsCsv = (stream: string, events: readonly VoltageEvent[]): stri
       ...[duration, percent].map((value) => value && significant(value, 7)),
       asSpreadsheetText(channels.join(' ')),
       ...[order, change, steadyChange, incomplete === true, voltage && significant(voltage, 6)],
+    ]),
+  ]);
+
+export const voltageCsv = (stream: string, values: readonly VoltageValue[]): string =>
+  csvLines([
+    ['time', 'stream', 'channel', 'conductor', 'voltage', 'percent', 'active', 'totalActive', 'readings', 'judged'],
+    ...values.map(({ time, channel, conductor, ...numbers }) => [
+      iso(time),
+      ...[stream, channel, conductor].map(asSpreadsheetText),
+      ...Object.values<Cell>(numbers),
     ]),
   ]);
 

@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { groupBy } from '../core/groups';
+import type { AnyMetrics } from '../quality/metrics/metrics';
 import { monotonicMs } from '../time/clock';
 import { SLOT_MS, isInFuture } from '../time/slot-clock';
 import { offlineAfterMs } from '../time/timeouts';
@@ -71,7 +72,10 @@ export class History {
     else if (entry.timeMs < Date.now() - this.settings.keepDays * DAY_MS) this.losses.add('old', [label]);
     else if (this.writes.add(packEntry(stream, entry))) {
       this.takenMs = monotonicMs();
-      const dueMs = Math.min(offlineAfterMs(label.measuredMs), 1.1 * SLOT_MS);
+      const dueMs = Math.min(
+        offlineAfterMs((payload as AnyMetrics).readingInterval ?? label.measuredMs),
+        1.1 * SLOT_MS,
+      );
       this.overdueMs = Math.max(this.overdueMs, this.takenMs + dueMs);
     }
     if (this.isClosed) this.losses.report(0);

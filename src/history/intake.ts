@@ -6,7 +6,7 @@ import { describe, quote } from '../core/text';
 import { checkWaveform, kindOf } from '../core/validate';
 import type { LimitReport } from '../quality/limits/monitor';
 import { ENERGY_REGISTERS, type Energy, energyOf } from '../quality/metrics/energy';
-import { type Metrics, checkMetrics } from '../quality/metrics/metrics';
+import { type AnyMetrics, checkMetrics } from '../quality/metrics/metrics';
 import { type OccasionalResult, occasionalResultOf } from '../quality/occasional';
 import { aggregateOf } from '../quality/quantities/aggregate';
 import { ShortValues } from '../quality/quantities/short-values';
@@ -37,11 +37,11 @@ function plainCopy(occasional: OccasionalResult): OccasionalResult {
  * What the registers gained, for the active and for the reactive pair. After a crash a pair stands still for a while,
  * and after a loss it starts anew. The estimate from the window's mean power then serves.
  */
-function gainedEnergy(estimate: Energy, before: Energy, after: Energy): Energy {
+function gainedEnergy(estimate: Energy | undefined, before: Energy, after: Energy): Energy {
   const gains = ENERGY_REGISTERS.map((name) => after[name] - before[name]);
   return energyOf((name, i) => {
     const pair = i < 2 ? gains.slice(0, 2) : gains.slice(2);
-    return Math.min(...pair) >= 0 && Math.max(...pair) > 0 ? gains[i] : estimate[name];
+    return Math.min(...pair) >= 0 && Math.max(...pair) > 0 ? gains[i] : (estimate?.[name] ?? 0);
   });
 }
 
@@ -49,22 +49,24 @@ function gainedEnergy(estimate: Energy, before: Energy, after: Energy): Energy {
 function withOwnLimits({
   installation,
   limits,
-}: Metrics & Partial<Pick<LimitReport, 'limits'>>): Installation | undefined {
+}: AnyMetrics & Partial<Pick<LimitReport, 'limits'>>): Installation | undefined {
   const ownLimits = readField('limits', TABLE_FIELDS.limits, limits?.ownLimits ?? installation?.limits);
   return ownLimits ? { ...installation, limits: ownLimits } : installation;
 }
 
-function windowEntry(state: StreamState, metrics: Metrics): WindowEntry {
+function windowEntry(state: StreamState, metrics: AnyMetrics): WindowEntry {
   const aggregate = aggregateOf({ ...metrics, installation: withOwnLimits(metrics) });
   const { previous } = state;
   const before = previous && Math.abs(previous.untilMs - aggregate.startMs) < 1 ? previous.registers : undefined;
-  const energy = aggregate.energy && before && metrics.energy && gainedEnergy(aggregate.energy, before, metrics.energy);
+  // A meter's counter may stand still for an hour, and then catch up.
+  const energy =
+    before && metrics.energy && gainedEnergy(metrics.source ? undefined : aggregate.energy, before, metrics.energy);
   state.previous = { untilMs: aggregate.untilMs, registers: metrics.energy && { ...metrics.energy } };
   return {
     kind: 'window',
     timeMs: metrics.time,
     aggregate: energy ? { ...aggregate, energy } : aggregate,
-    shortValues: state.shortValues.push(aggregate),
+    shortValues: metrics.source ? [] : state.shortValues.push(aggregate),
   };
 }
 
@@ -74,7 +76,7 @@ export class Intake {
     () => 2 * SLOT_MS,
   );
 
-  /** Nothing for a provisional result. Throws if the payload is faulty or of another kind, or there are too many streams. */
+  /** Nothing for a provisional result, or a last will. Throws if the payload is faulty or of another kind, or there are too many streams. */
   entryOf(stream: string, payload: unknown): Entry | undefined {
     if (stream.length > MAX_NAME_CHARACTERS)
       throw new Error(`The topic ${quote(stream)} is over ${MAX_NAME_CHARACTERS} characters long.`);
@@ -86,6 +88,7 @@ export class Intake {
         `The history takes metrics, flicker, events and alarms, or a msg.query. The payload is ${describe(payload)}.`,
       );
     checkMetrics(payload);
+    if (payload.offline) return undefined;
     if (payload.duration > 1.01 * SLOT_MS)
       throw new Error('The history takes windows of up to ten minutes. Lower the interval of the metrics node.');
     return this.streams.use(stream, monotonicMs(), (state) => windowEntry(state, payload));

@@ -8,7 +8,6 @@ import { VIEW_FIELDS } from '../view/settings';
 const EXAMPLES = ['Instrument/01 - Instrument.json', 'Dashboards/01 - Overview.json', 'Dashboards/02 - Lab.json'];
 /** The id of the demo's one broker node, in the user folders of every release. */
 const BROKER_ID = 'ceb8885a255bfb14';
-const EXAMPLE_TOPIC = 'meters/+/waveform';
 /** The overview takes the results of these nodes from the instrument's flow. */
 const SHARED = ['msogi-fll', 'msogi-limits', 'msogi-events'];
 /** The overview's nodes that only lead up to the shared ones, and so are left out. */
@@ -32,7 +31,7 @@ function withVariables(node: FlowNode): FlowNode {
   return {
     ...node,
     ...('broker' in node && { broker: BROKER_ID }),
-    ...(node.topic === EXAMPLE_TOPIC && { topic: '${MSOGI_TOPIC}' }),
+    ...(node.type === 'msogi-meter' && 'broker' in node && { topic: '${MSOGI_TOPIC}' }),
   };
 }
 

@@ -14,7 +14,7 @@ import { checkBrokerUrl, connectTo, runMeter, withoutLogin } from './lab-meter';
 const PACKAGE_DIR = resolve(__dirname, '../../..');
 const USAGE = `Usage: npm start -- [flags]
 
-Starts an MQTT broker, three emulated meters, and Node-RED with the instrument and a dashboard.`;
+Starts an MQTT broker, four emulated meters, and Node-RED with the instrument and a dashboard.`;
 
 const NO_INSTRUMENT = 'is not in your flows. Import the example Instrument to get it back.';
 
@@ -28,7 +28,7 @@ const FIELDS = {
     parse: checkBrokerUrl,
     hint: 'The URL of your broker. The emulated meters publish there too.',
   }),
-  topic: text({ label: 'Topic', default: 'meters/+/waveform', hint: 'What the flows subscribe to.' }),
+  topic: text({ label: 'Topic', default: '#', hint: 'What the flows subscribe to.' }),
   noEmulator: flag({
     label: 'No emulator',
     default: false,
@@ -41,6 +41,17 @@ const METERS: Record<string, EmulatorOptions> = {
   feeder: { preset: 'mains', phases: 3, sampleRate: 6400, wander: true },
   drive: { preset: 'drive', phases: 3, sampleRate: 6400, wander: true, seed: 2 },
   lab: { preset: 'mains', sampleRate: 6400, wander: true, seed: 3 },
+  solar: {
+    preset: 'clean',
+    phases: 3,
+    voltage: 247,
+    current: 12,
+    sampleRate: 1000,
+    blockDuration: 1000,
+    wander: true,
+    seed: 4,
+    scenario: { steps: [{ at: 0, lag: 180 }] },
+  },
 };
 
 runCommand(USAGE, FIELDS, async ({ port, brokerPort, broker, topic, noEmulator, userDir: chosenDir }, signal) => {
@@ -69,7 +80,13 @@ Your edits are kept in ${userDir}. Ctrl-C stops everything.`);
     const meters = Object.entries(noEmulator ? {} : METERS).map(([name, options]) =>
       runMeter(
         client,
-        { topic: `meters/${name}/waveform`, blocks: new Emulator(options), format: 'json', qos: 0, pace: 'realtime' },
+        {
+          topic: `meters/${name}/waveform`,
+          blocks: new Emulator(options),
+          format: name === 'solar' ? 'shelly' : 'json',
+          qos: 0,
+          pace: 'realtime',
+        },
         signal,
       ),
     );

@@ -47,8 +47,8 @@ const FIELDS = {
   format: choice<keyof typeof ENCODERS>({
     label: 'Format',
     default: 'json',
-    choices: { json: 'JSON', gzip: 'Gzipped JSON', float32le: 'Raw' },
-    hint: 'Raw floats have their channels interleaved.',
+    choices: { json: 'JSON', gzip: 'Gzipped JSON', float32le: 'Raw', shelly: 'Shelly' },
+    hint: 'Raw floats have their channels interleaved. A Shelly sends one reading a second, on …/events/rpc.',
   }),
   qos: choice({ label: 'QoS', default: '1', choices: { '0': '0', '1': '1' }, hint: 'MQTT’s quality of service.' }),
   fast: flag({ label: 'Fast', default: false, hint: 'Publishes as fast as the broker takes it, not in real time.' }),
@@ -84,7 +84,12 @@ runCommand(
       topic: topic.replaceAll('{n}', String(i + 1)),
       blocks:
         file === undefined
-          ? new Emulator({ ...grid, scenario, seed: grid.seed + i })
+          ? new Emulator({
+              ...grid,
+              ...(format === 'shelly' && { blockDuration: 1000 }),
+              scenario,
+              seed: grid.seed + i,
+            })
           : repeat(() => readRecording(file, { onWarning: console.error }), loop ? Infinity : 1, Date.now()),
     }));
     const client = await connectTo(broker);

@@ -8,6 +8,7 @@ import { significant } from '../dsp/numbers';
 import { Emulator } from '../emulator/emulator';
 import type { GridChange } from '../emulator/scenario';
 import { type Pace, play } from '../time/pace';
+import { shellyEncoder } from './shelly';
 
 /** The significant digits of a sample in JSON: as many as a 24-bit converter has. */
 const DIGITS = 7;
@@ -27,11 +28,15 @@ function asFloat32({ channels }: TimedWaveform): Buffer {
   return bytes;
 }
 
+type Encoder = (block: TimedWaveform, sequence: number) => string | Buffer;
+
+/** Each makes the encoder for one meter. */
 export const ENCODERS = {
-  json: asJson,
-  gzip: (block: TimedWaveform, sequence: number): Buffer => gzipSync(asJson(block, sequence)),
-  float32le: asFloat32,
-};
+  json: () => asJson,
+  gzip: () => (block, sequence) => gzipSync(asJson(block, sequence)),
+  float32le: () => asFloat32,
+  shelly: shellyEncoder,
+} satisfies Record<string, () => Encoder>;
 
 export interface LabMeter {
   readonly topic: string;
@@ -87,15 +92,17 @@ export async function runMeter(
 ): Promise<void> {
   if (blocks instanceof Emulator) await obeyChanges(client, controlTopicOf(topic), blocks);
   let sequence = 0;
+  const encode: Encoder = ENCODERS[format]();
+  const sentOn = format === 'shelly' ? topic.replace(/(\/waveform|\/events\/rpc)?$/, '/events/rpc') : topic;
   await play(blocks, pace, signal, async (block) => {
-    const payload = ENCODERS[format](block, sequence++);
+    const payload = encode(block, sequence++);
     if (!client.connected) return;
     await new Promise<void>((resolve) => {
       const done = (): void => {
         client.off('close', done);
         resolve();
       };
-      client.once('close', done).publish(topic, payload, { qos }, done);
+      client.once('close', done).publish(sentOn, payload, { qos }, done);
     });
   });
 }

@@ -12,27 +12,22 @@ import { type Block, Sequencer } from '../time/sequencer';
 import { StampReader, dateOf } from '../time/stamps';
 import { MAX_REORDER_WAIT_MS } from '../time/timeouts';
 import { LossTally } from './loss';
-import { Receiver } from './receiver';
+import { type Delivery, Receiver } from './receiver';
 import { RepeatFilter } from './repeats';
 import type { MeterSettings } from './settings';
 import { SpliceDetector } from './splice';
-import type { Packet, Reading } from './wire/packet';
+import type { Packet } from './wire/packet';
 
-export interface MeterMessage {
+export interface MeterMessage extends Delivery {
   readonly payload: unknown;
   readonly topic: string;
   readonly arrival: Arrival;
   /** True for a retained message, which the broker had stored. */
   readonly retained?: boolean;
-  /** The sample rate to use if the payload states none. */
-  readonly sampleRate?: number;
-  /** Names the connection that a byte stream comes over. A new one begins with a whole sample. */
-  readonly connection?: unknown;
 }
 
 export interface MeterOutput {
   readonly waveforms: TimedWaveform[];
-  readonly reading?: Reading & { time: number };
   /** Present if the waveforms are those of one of several circuits that the meter measures. */
   readonly circuit?: number;
   /** The first line of a byte stream that could not be read. The other lines were. */
@@ -46,7 +41,6 @@ export class Meter implements Stage<MeterMessage, MeterOutput, TimedWaveform[]> 
   /** The usual time between its messages. */
   intervalMs = 0;
   sampleRate?: number;
-  rmsOnly = false;
   readonly loss = new LossTally();
   private readonly receiver: Receiver;
   private readonly calibration: Calibration;
@@ -74,21 +68,19 @@ export class Meter implements Stage<MeterMessage, MeterOutput, TimedWaveform[]> 
   }
 
   /**
-   * Takes one message, and returns the blocks that are ready or an RMS reading.
+   * Takes one message, and returns the blocks that are ready.
    * Throws if the payload cannot be decoded, has no sample rate, or does not fit the settings.
    */
   push({ payload, ...message }: MeterMessage): MeterOutput {
     if (this.receiver.isStale(payload, message.retained)) return { waveforms: [] };
     this.followHostClock(message.arrival);
     const output: { -readonly [Key in keyof MeterOutput]: MeterOutput[Key] } = { waveforms: [] };
-    const { topic, connection, sampleRate = this.settings.sampleRate } = message;
-    for (const decoded of this.receiver.decode(payload, { topic, connection, sampleRate })) {
+    const { connection, takeLine, sampleRate = this.settings.sampleRate } = message;
+    for (const decoded of this.receiver.decode(payload, { connection, sampleRate, takeLine })) {
       if (decoded instanceof Error) output.fault ??= decoded;
-      else if ('reading' in decoded) output.reading = { time: message.arrival.wallMs, ...decoded.reading };
       else if (!('nothing' in decoded)) output.waveforms.push(...this.take(decoded, message));
       if ('packet' in decoded && decoded.packet.circuit) output.circuit = decoded.packet.circuit;
     }
-    this.rmsOnly = (this.rmsOnly || output.reading !== undefined) && this.sampleRate === undefined;
     const sinceMs = message.arrival.monotonicMs - (this.newest ?? message).arrival.monotonicMs;
     this.intervalMs = Math.max(0.9 * this.intervalMs, Math.min(sinceMs, 2 * this.intervalMs + 5000));
     this.newest = message;

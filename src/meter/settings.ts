@@ -1,8 +1,9 @@
 import { CALIBRATION_FIELDS } from '../circuit/calibration-settings';
 import { INSTALLATION_FIELDS } from '../core/installation';
-import { type Settings, choice, flag, number, table, text } from '../core/settings';
+import { type Options, type Settings, choice, flag, number, table, text } from '../core/settings';
 import { splitList } from '../core/text';
 import { checkFilter, matchesFilter } from '../core/topics';
+import { FIELD_COLUMNS } from './readings/fields';
 import type { WireFormat } from './wire/decode';
 
 function checkNames(setting: string): void {
@@ -81,15 +82,25 @@ export const METER_FIELDS = {
     columns: METER_COLUMNS,
     hint: 'For meters that differ. The first row whose topic fits wins over the other settings. You can paste rows from a spreadsheet.',
   }),
+  fields: table({
+    label: 'Fields',
+    empty: 'known names',
+    columns: FIELD_COLUMNS,
+    expert: true,
+    hint: 'Where the readings lie in JSON of any other make.',
+  }),
 };
 
 export type MeterSettings = Settings<typeof STREAM_FIELDS>;
 
-/** One meter's settings. A row may fit any of its `topics`. */
-export const settingsFor = (
-  { meters = [], ...shared }: Settings<typeof METER_FIELDS>,
+/** The first row of the table that fits any of a meter's `topics`. */
+export const rowFor = (
+  { meters = [] }: Settings<typeof METER_FIELDS>,
   ...topics: string[]
-): MeterSettings => ({
-  ...shared,
-  ...meters.find((row) => topics.some((topic) => matchesFilter(row.topic ?? '', topic))),
+): Options<typeof METER_COLUMNS> | undefined =>
+  meters.find((row) => topics.some((topic) => matchesFilter(row.topic ?? '', topic)));
+
+export const settingsFor = (settings: Settings<typeof METER_FIELDS>, topic: string): MeterSettings => ({
+  ...settings,
+  ...rowFor(settings, topic),
 });

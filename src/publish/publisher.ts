@@ -6,7 +6,7 @@ import { Streams } from '../core/streams';
 import { occasionalResultOf } from '../quality/occasional';
 import { offlineAfterMs } from '../time/timeouts';
 import type { PublishSettings } from './settings';
-import type { CombinedSink, Sink, SinkMessage, StreamSink } from './sinks/sink';
+import type { CombinedSink, Result, Sink, SinkMessage, StreamSink } from './sinks/sink';
 import { SINKS } from './sinks/table';
 
 export interface PublishInput {
@@ -29,6 +29,8 @@ interface Entry {
   waiting: boolean;
   /** Whether the stream has brought anything besides flicker. */
   hasOthers?: boolean;
+  /** Readings may have only a power, which the charts cannot show. */
+  hasChannels?: boolean;
 }
 
 const checkSelection = checker('select', {
@@ -77,6 +79,10 @@ export class Publisher implements Stage<PublishInput, SinkMessage[]> {
       return this.combined(stream, payload, (names) => this.pick(names), this.selection.order ?? settings.order);
     const occasional = occasionalResultOf(payload);
     if (occasional && 'open' in sink && sink.shapeOccasional) return sink.shapeOccasional(occasional, stream, settings);
+    if (isRecord(payload) && payload.offline === true) {
+      Object.assign(this.streams.get(stream) ?? {}, { takenMs: -Infinity, waiting: false });
+      return this.tick(nowMs);
+    }
     const entry = this.streams.use(stream, nowMs, (known) => {
       const isAside = occasional?.kind === 'flicker' && known.sink?.takeFlicker !== undefined;
       if (isAside) known.sink?.takeFlicker?.(occasional.flicker);
@@ -87,10 +93,15 @@ export class Publisher implements Stage<PublishInput, SinkMessage[]> {
           waiting: known.waiting || this.isChart || nowMs - known.takenMs <= known.offlineMs,
         });
       known.hasOthers ||= !isAside;
-      const { channels, duration } = payload as { channels: object; duration?: number };
+      const { channels, duration, readingInterval } = payload as Result;
+      known.hasChannels = Object.keys(channels).length > 0;
       if (this.isChart && settings.channel !== undefined && stream === (this.wanted() ?? this.shown ?? stream))
         this.pick(Object.keys(channels));
-      const usualMs = Math.max(this.intervalMs, duration ?? 0, nowMs - known.takenMs || 0);
+      const usualMs = Math.max(
+        this.intervalMs,
+        readingInterval ?? duration ?? 0,
+        Number.isFinite(known.takenMs) ? nowMs - known.takenMs : 0,
+      );
       return Object.assign(known, { takenMs: nowMs, waiting: true, offlineMs: offlineAfterMs(usualMs) });
     });
     const before = this.shown;
@@ -198,7 +209,7 @@ export class Publisher implements Stage<PublishInput, SinkMessage[]> {
   private emit(stream: string, entry: Entry, nowMs: number): SinkMessage[] {
     if (!entry.waiting || Math.abs(nowMs - entry.sentMs) < this.intervalMs) return [];
     entry.waiting = false;
-    if (this.isChart && stream !== this.shown) return [];
+    if (this.isChart && (stream !== this.shown || !entry.hasChannels)) return [];
     entry.sentMs = nowMs;
     return this.shape(entry, nowMs);
   }

@@ -29,6 +29,8 @@ export interface LinePlot {
   /** The y axis reaches this, and need not reach the faint lines. */
   readonly top?: number;
   readonly dots?: boolean;
+  /** Dots alone, with no line between them. */
+  readonly scatter?: boolean;
   readonly limits?: readonly number[];
 }
 
@@ -136,7 +138,10 @@ export function lineChart(plot: LinePlot): EChartsCoreOption {
     yAxis: valueAxis(yName, [...shown, ...limits], leastSpan, fromZero),
     series: [
       ...lines.flatMap(({ name, points, faint = [] }, i) => [
-        series(name, points, COLOURS[i % COLOURS.length], { width: 1.3 }),
+        {
+          ...series(name, points, COLOURS[i % COLOURS.length], { width: 1.3 }),
+          ...(plot.scatter && { type: 'scatter', symbol: 'circle', symbolSize: 3, progressive: 0 }),
+        },
         ...faint.map((bound) => ({
           ...series(name, bound, COLOURS[i % COLOURS.length], { width: 1, opacity: 0.35 }),
           showSymbol: false,

@@ -39,7 +39,7 @@ export function durationText(ms: number): string {
 export const roughDuration = (ms: number): string => (ms < 2 * MINUTE_MS ? fixed(ms / 1000, 0, 's') : durationText(ms));
 
 export const energyText = ({ imported, exported, reactiveImported, reactiveExported }: Energy): string =>
-  `${prefixed(imported, 'Wh')} imported and ${prefixed(exported, 'Wh')} exported; ${prefixed(reactiveImported, 'varh')} lagging and ${prefixed(reactiveExported, 'varh')} leading`;
+  `${prefixed(imported, 'Wh')} imported and ${prefixed(exported, 'Wh')} exported${reactiveImported || reactiveExported ? `; ${prefixed(reactiveImported, 'varh')} lagging and ${prefixed(reactiveExported, 'varh')} leading` : ''}`;
 
 export const eventName = ({ type, order }: VoltageEvent): string =>
   order === undefined ? capitalised(type.replace('-', ' ')) : `Harmonic ${orderName(order)}`;

@@ -11,3 +11,6 @@ export const silentAfterMs = (intervalMs: number): number => 3000 + 3 * interval
 
 /** The pause after which sinks are told that a stream is offline. It is longer, so that a reconnect goes unnoticed. */
 export const offlineAfterMs = (intervalMs: number): number => Math.max(15_000, 3 * intervalMs);
+
+/** How often a meter is expected to send readings, until it has shown its pace. It is Tasmota's default. */
+export const FIRST_READING_INTERVAL_MS = 300_000;

@@ -1,5 +1,5 @@
 /** How far a stream has fallen behind, as it does when a queue builds up under overload. */
-import type { Metrics } from '../quality/metrics/metrics';
+import type { AnyMetrics } from '../quality/metrics/metrics';
 
 /** A smaller lag is jitter. One that grows by more than this at once is a pause, or a clock that was set back. */
 const MAX_JITTER_MS = 5000;
@@ -20,7 +20,7 @@ export class Lag {
   }
 
   /** `arrivalMs` is by the monotonic clock. */
-  add({ time, duration, flags }: Metrics, arrivalMs: number): void {
+  add({ time, duration, flags }: AnyMetrics, arrivalMs: number): void {
     const { previous } = this;
     const endMs = time + duration;
     this.previous = { endMs, arrivalMs };

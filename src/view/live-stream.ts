@@ -8,7 +8,7 @@ import { Scope } from '../publish/sinks/scope';
 import type { Flicker } from '../quality/flicker/flicker';
 import type { Alarm } from '../quality/limits/alarm';
 import type { LimitReport } from '../quality/limits/monitor';
-import { type Metrics, checkMetrics } from '../quality/metrics/metrics';
+import { type AnyMetrics, checkMetrics, paceOf } from '../quality/metrics/metrics';
 import { type OccasionalResult, occasionalResultOf } from '../quality/occasional';
 import { silentAfterMs } from '../time/timeouts';
 import { Lag } from './lag';
@@ -27,7 +27,15 @@ class Latest<Value> {
   set(value: Value, nowMs: number, durationMs: number): void {
     // Snapshots come far less often than they last. A single pause, on the other hand, is no new pace.
     const pauseMs = Number.isFinite(this.atMs) ? Math.min(nowMs - this.atMs, silentAfterMs(this.intervalMs)) : 0;
-    [this.value, this.atMs, this.intervalMs] = [value, nowMs, Math.max(durationMs, pauseMs, 0.8 * this.intervalMs)];
+    [this.value, this.atMs, this.intervalMs] = [
+      value,
+      nowMs,
+      Math.max(durationMs, pauseMs, 0.8 * Math.min(this.intervalMs, 4 * Math.max(durationMs, pauseMs))),
+    ];
+  }
+
+  clear(): void {
+    this.value = undefined;
   }
 
   at(nowMs: number): Value | undefined {
@@ -51,7 +59,7 @@ function spectrumOf({ orders, frames }: Estimate): BankSpectrum | undefined {
 }
 
 export class LiveStream {
-  private readonly metrics = new Latest<Metrics>();
+  private readonly metrics = new Latest<AnyMetrics>();
   private readonly signal = new Latest<Scope>();
   private readonly scope = new Scope();
   private readonly lag = new Lag();
@@ -77,7 +85,7 @@ export class LiveStream {
   take(payload: unknown, nowMs: number): void {
     const [kind, occasional] = [kindOf(payload), occasionalResultOf(payload)];
     if (occasional) return this.takeOccasional(occasional, nowMs);
-    if (kind === 'metrics') return this.takeMetrics(payload, nowMs);
+    if (kind === 'metrics' || kind === 'reading') return this.takeMetrics(payload, nowMs);
     if (!kind)
       throw new Error(
         `The view takes estimates, metrics, flicker, events and alarms. The payload is ${describe(payload)}.`,
@@ -130,6 +138,7 @@ export class LiveStream {
     checkMetrics(payload);
     // The rest of a window comes when its meter has fallen silent, so it is no sign of life.
     if (payload.incomplete) return;
+    if (payload.offline) return [this.metrics, ...this.limits.values()].forEach((latest) => latest.clear());
     this.label = payload.installation?.label;
     const { limits } = payload as Partial<LimitReport>;
     if (
@@ -139,12 +148,12 @@ export class LiveStream {
     ) {
       const latest = this.limits.get(limits.table) ?? new Latest();
       this.limits.set(limits.table, latest);
-      latest.set(limits, nowMs, payload.duration);
+      latest.set(limits, nowMs, paceOf(payload));
     }
     const current = this.metrics.at(nowMs);
     // Of two intervals, the shorter one is the live picture.
-    if (!current || payload.duration <= Math.max(1000, 2 * current.duration) || current.first) {
-      this.metrics.set(payload, nowMs, payload.duration);
+    if (!current || payload.source || payload.duration <= Math.max(1000, 2 * current.duration) || current.first) {
+      this.metrics.set(payload, nowMs, paceOf(payload));
       this.lag.add(payload, nowMs);
       this.events.follow(payload);
     }
@@ -159,7 +168,7 @@ export class LiveStream {
   }
 }
 
-function shownChannels(names: readonly string[], metrics: Metrics | undefined): string[] {
+function shownChannels(names: readonly string[], metrics: AnyMetrics | undefined): string[] {
   const inCircuit = Object.values(metrics?.circuit ?? {}).flat();
   return [
     ...names.filter((name) => inCircuit.includes(name)),

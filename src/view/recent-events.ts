@@ -1,7 +1,7 @@
 /** One stream's latest events, and those that are going on. */
 import { getOwn } from '../core/records';
 import type { VoltageEvent } from '../quality/event';
-import type { Metrics } from '../quality/metrics/metrics';
+import type { AnyMetrics } from '../quality/metrics/metrics';
 
 const MAX_EVENTS = 30;
 /** An event is over when the windows have come back to within this share of their furthest departure. */
@@ -21,14 +21,14 @@ const isNoticeOf = (notice: VoltageEvent, { type, order }: VoltageEvent): boolea
   (notice.type === type || (type === 'interruption' && notice.type === 'dip'));
 
 /** What an event moves in a window: the RMS of its first channel, or the size of its order there. */
-function levelOf({ channels: [name], order }: VoltageEvent, { channels }: Metrics): number | undefined {
+function levelOf({ channels: [name], order }: VoltageEvent, { channels }: AnyMetrics): number | undefined {
   const channel = getOwn(channels, name);
   return order === undefined ? channel?.rms : channel?.harmonics.find((harmonic) => harmonic.order === order)?.rms;
 }
 
 export class RecentEvents {
   private kept: Kept[] = [];
-  private calm?: Metrics;
+  private calm?: AnyMetrics;
 
   get list(): VoltageEvent[] {
     return this.kept.map(({ event }) => event);
@@ -40,7 +40,7 @@ export class RecentEvents {
   }
 
   /** Drops the notices that a window shows to be over. The end of an event never comes if its node is reset. */
-  follow(metrics: Metrics): void {
+  follow(metrics: AnyMetrics): void {
     if (!metrics.flagged) this.calm = metrics;
     const open = this.kept.filter(({ event }) => event.duration === null);
     for (const notice of open) {

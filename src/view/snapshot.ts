@@ -3,7 +3,7 @@ import type { VoltageEvent } from '../quality/event';
 import type { Flicker } from '../quality/flicker/flicker';
 import type { LimitCheck } from '../quality/limits/checks';
 import type { LimitReport } from '../quality/limits/monitor';
-import type { Metrics } from '../quality/metrics/metrics';
+import type { AnyMetrics } from '../quality/metrics/metrics';
 
 /** From the worst to the best. */
 export const LEVELS = ['dead', 'bad', 'doubtful', 'good'] as const;
@@ -54,7 +54,7 @@ export interface BankSpectrum {
 export interface MeterDetail {
   summary: MeterSummary;
   /** These three are present only while they are live. */
-  metrics?: Metrics;
+  metrics?: AnyMetrics;
   scope?: Scope;
   spectrum?: BankSpectrum;
   limits: LimitReport['limits'][];

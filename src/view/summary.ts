@@ -3,7 +3,7 @@ import { placeOf } from '../circuit/conductors';
 import { getOwn } from '../core/records';
 import type { Alarm } from '../quality/limits/alarm';
 import type { LimitCheck } from '../quality/limits/checks';
-import type { Metrics } from '../quality/metrics/metrics';
+import type { AnyMetrics } from '../quality/metrics/metrics';
 import { quantityName } from '../quality/standards/names';
 import { roughDuration } from '../report/format';
 import { CHECK_SETUP, type Level, type MeterDetail, type MeterSummary, exceededIn } from './snapshot';
@@ -22,7 +22,7 @@ const FLAG_TEXTS: Record<string, string | undefined> = {
 type Known = Pick<MeterDetail, 'metrics' | 'limits' | 'events'> &
   Pick<MeterSummary, 'name' | 'label' | 'ageMs'> & { isDead: boolean; behindMs: number; alarm?: Alarm };
 
-const voltagesOf = ({ circuit, channels }: Metrics) =>
+const voltagesOf = ({ circuit, channels }: AnyMetrics) =>
   (circuit?.voltages ?? []).flatMap((name) => getOwn(channels, name) ?? []);
 
 function isBlackout({ metrics, events }: Known): boolean {
@@ -30,7 +30,7 @@ function isBlackout({ metrics, events }: Known): boolean {
   return isOff || metrics?.state === 'no-signal' || metrics?.flags?.includes('interruption') === true;
 }
 
-function lostChannels({ circuit, channels }: Metrics): string[] {
+function lostChannels({ circuit, channels }: AnyMetrics): string[] {
   const names = circuit?.voltages ?? [];
   const levels = names.map((name) => getOwn(channels, name)?.rms ?? 0);
   return names.filter((_, i) => levels[i] < LOST_SHARE * Math.max(...levels));
@@ -88,6 +88,7 @@ function stateOf(known: Known, alarms: readonly string[]): [Level, string] {
   if (alarms.length) return ['bad', 'Alarm'];
   if (metrics.flagged) return ['doubtful', FLAG_TEXTS[metrics.flags?.[0]] ?? 'Flagged'];
   if (metrics.note) return ['doubtful', CHECK_SETUP];
+  if (metrics.source && !voltagesOf(metrics).length) return ['good', 'Live, no voltage reading'];
   if (limits.some(({ status }) => status !== 'within')) return ['doubtful', 'Some limits not measured'];
   return ['good', limits.length ? 'Within limits' : 'Live, no limits set'];
 }
@@ -112,7 +113,7 @@ export function summaryOf(known: Known): MeterSummary {
     isBlackout: !known.isDead && isBlackout(known),
     lost: metrics && !isBlackout(known) ? lostChannels(metrics) : [],
     ageMs,
-    frequency: isSteady ? metrics.frequency : null,
+    frequency: isSteady ? (metrics.frequency ?? null) : null,
     voltage: voltages.length
       ? { lowest: Math.min(...levels), highest: Math.max(...levels), unit: voltages[0].unit ?? '' }
       : null,

@@ -8,7 +8,7 @@ const BLOCK_MS = 200;
 
 /** The example from its bank on, which takes what is injected. `without` are types of node to leave out. */
 function instrumentFlow(...without) {
-  const dropped = ['msogi-meter', 'mqtt-broker', ...without];
+  const dropped = ['msogi-meter', 'mqtt-broker', 'mqtt in', 'mqtt out', ...without];
   const kept = example.filter(({ type }) => !dropped.includes(type));
   const exists = (id) => kept.some((node) => node.id === id);
   return kept.map((node) => ({

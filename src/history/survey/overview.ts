@@ -1,14 +1,21 @@
 import type { ChannelKind } from '../../circuit/units';
 import type { Installation } from '../../core/installation';
 import { type Energy, addEnergy } from '../../quality/metrics/energy';
-import { type Aggregate, type ChannelAggregate, FIRST_ORDER, type Measured } from '../../quality/quantities/aggregate';
-import { STREAM_QUANTITIES, quantityNames } from '../../quality/quantities/table';
+import {
+  type Aggregate,
+  type ChannelAggregate,
+  FIRST_ORDER,
+  type Measured,
+  meanOf,
+} from '../../quality/quantities/aggregate';
+import { type Quantity, STREAM_QUANTITIES, quantityNames } from '../../quality/quantities/table';
 import { isDisturbed, percentile } from '../../quality/standards/judge';
 import { type Period, isJudgedSlot } from '../../quality/standards/period';
 import type { Survey } from '../../quality/standards/survey';
 import type { LimitTable } from '../../quality/standards/tables';
 import { Trend } from '../../report/series';
 import { SLOT_MS } from '../../time/slot-clock';
+import { Evidence } from './evidence';
 
 /** What a report shows of its whole period, gathered week by week so that a year is never in memory at once. */
 
@@ -19,6 +26,8 @@ const IN_AMPERES: LimitTable = { label: '', basis: 'amperes', limits: new Map(),
 export const ORDERS = Array.from({ length: MAX_ORDER - 1 }, (_, i) => i + FIRST_ORDER);
 /** The stream's quantities that have a trend of their own. */
 export const EXPLAINED = STREAM_QUANTITIES.filter(({ meaning }) => meaning);
+
+const COUNTERS = STREAM_QUANTITIES.filter(({ name, averaging }) => averaging === 'sum' && name !== 'readings');
 
 export class Overview {
   /** The 10-minute slots with a dip, swell or interruption, and those that are judged. */
@@ -34,7 +43,16 @@ export class Overview {
   readonly spectra = new Map<string, number[]>();
   private readonly trends = new Map<string, Trend>();
 
-  constructor(private nextMs: number) {}
+  /** How many readings each judged slot had, and what the meter's own counters gained. */
+  readonly readings: number[] = [];
+  readonly counted = new Map<Quantity, number>();
+  readonly evidence: Evidence;
+  private nextMs: number;
+
+  constructor(fromMs: number, toMs: number) {
+    this.nextMs = fromMs;
+    this.evidence = new Evidence(toMs - fromMs);
+  }
 
   phasesOf(role: ChannelKind): ChannelAggregate[] {
     return [...this.phases.values()].filter((phase) => phase.role === role);
@@ -48,11 +66,15 @@ export class Overview {
     return trend;
   }
 
-  add(week: Period, { tables }: Survey): void {
+  add(week: Period, survey: Survey): void {
+    const { tables } = survey;
     const { slots, flicker = [] } = week.values;
     for (const { channel, startMs, flagged, pst } of flicker)
       if (startMs >= this.nextMs) this.trend('pst', channel).add(startMs, flagged ? null : pst);
-    for (const slot of slots.filter(({ startMs }) => startMs >= this.nextMs)) this.addSlot(slot);
+    for (const slot of slots.filter(({ startMs }) => startMs >= this.nextMs)) {
+      this.addSlot(slot);
+      this.evidence.add(slot, survey);
+    }
     for (const role of ['voltage', 'current'] as const)
       for (const [i, phase] of week.phases(role).entries()) {
         // Files of version 1 do not name the conductors.
@@ -75,6 +97,10 @@ export class Overview {
     if (flags.includes('interruption')) this.interruptedMs += flaggedMs;
     this.energy = addEnergy(this.energy, energy);
     this.installation = slot.installation;
+    if (slot.values.readings && isJudgedSlot(slot)) this.readings.push(meanOf(slot, 'readings'));
+    for (const quantity of COUNTERS)
+      if (slot.values[quantity.name])
+        this.counted.set(quantity, (this.counted.get(quantity) ?? 0) + meanOf(slot, quantity.name));
     const plot = ({ values }: Measured, quantity: string, channel?: string): void => {
       const trend = this.trend(quantity, channel);
       const [minimum, mean = null, maximum] = values[quantity] ?? [];

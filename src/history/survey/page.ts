@@ -1,6 +1,7 @@
 /** A period's report, as one page of HTML. */
 import { type ChannelKind, scaleOf } from '../../circuit/units';
 import { capitalised } from '../../core/text';
+import { median } from '../../dsp/numbers';
 import type { VoltageEvent } from '../../quality/event';
 import { shownScaleOf } from '../../quality/quantities/aggregate';
 import { MIN_COVERAGE } from '../../quality/standards/judge';
@@ -32,7 +33,7 @@ interface Contents {
 }
 
 function firstPage(
-  { report, overview: { counts, energy, phases, installation }, query }: Contents,
+  { report, overview: { counts, energy, phases, installation, readings, counted }, query }: Contents,
   dates: Dates,
 ): Content {
   const { status, reason, criteria, from, to, measured } = report;
@@ -43,6 +44,12 @@ function firstPage(
       'Measured',
       `${shareText(measured)} of the period. Of ${(to - from) / SLOT_MS} 10-minute values, ${counts.judged} are judged, and ${counts.disturbed} with a dip, swell or interruption are left out.`,
     ],
+    ...(readings.length
+      ? [['Source', `The meter’s readings, ${median(readings)} in each 10-minute value as a rule`]]
+      : []),
+    ...(counted.size
+      ? [['Counters', Array.from(counted, ([{ label }, count]) => `${capitalised(label)}: ${count}.`).join(' ')]]
+      : []),
     ...(energy ? [['Energy', energyText(energy)]] : []),
   ];
   return sheet({
@@ -102,7 +109,13 @@ function lightened(line: Line): Line {
     : line;
 }
 
-function trends({ overview, survey: { tables, nominalVolts }, report }: Contents, dates: Dates): Content {
+/** In V. Empty if the voltage is not judged. */
+function voltageBand({ tables, nominalVolts }: Survey): number[] {
+  const limit = tables.voltage?.limits.get('voltage');
+  return nominalVolts && limit ? [-1, 1].map((side) => nominalVolts * (1 + (side * limit) / 100)) : [];
+}
+
+function trends({ overview, survey, report }: Contents, dates: Dates): Content {
   const axis = dates.axis(report.from, report.to);
   const plot = (title: string, chart: Omit<LinePlot, 'xName'>): Content =>
     chart.lines.some(({ points }) => points.some(([, y]) => y !== null)) &&
@@ -114,13 +127,10 @@ function trends({ overview, survey: { tables, nominalVolts }, report }: Contents
       .map(({ name, conductor }) =>
         overview.trend(quantity, name).line(conductor, shownScaleOf(quantity, unitOf(role))),
       );
-  const limitOf = (quantity: string): number[] => [tables.voltage?.limits.get(quantity) ?? []].flat();
+  const limitOf = (quantity: string): number[] => [survey.tables.voltage?.limits.get(quantity) ?? []].flat();
   const meanOnly = (line: Line): Line => ({ ...line, faint: [] });
-  const nominal = (nominalVolts ?? 0) / scaleOf(unitOf('voltage'));
   const voltages = lines('voltage', 'rms');
-  const band = nominal
-    ? limitOf('voltage').flatMap((limit) => [nominal * (1 - limit / 100), nominal * (1 + limit / 100)])
-    : [];
+  const band = voltageBand(survey).map((volts) => volts / scaleOf(unitOf('voltage')));
   return [
     plot('Voltage', {
       yName: unitOf('voltage'),
@@ -158,9 +168,11 @@ const section = (title: string, remark: string, parts: readonly Content[]): Cont
   parts.flat().some(Boolean) && markup`<h2>${title}</h2><p class="remark lead">${remark}</p>${parts}`;
 
 export function surveyPage(contents: Contents): string {
-  const { name, report, overview, events, query } = contents;
+  const { name, report, overview, survey, events, query } = contents;
   const dates = new Dates(query.timeZone);
-  const [dips, swells, list] = eventTables(events, dates).map(htmlTable);
+  const isReadings = overview.readings.length > 0;
+  const [dips, swells, list] = isReadings && !events.length ? [] : eventTables(events, dates).map(htmlTable);
+  const band = voltageBand(survey);
   const channels = [...overview.phases.values()].map(
     (phase) => `${phase.name} is the ${phase.role} of ${phase.conductor}`,
   );
@@ -170,7 +182,10 @@ export function surveyPage(contents: Contents): string {
     firstPage(contents, dates),
     htmlTable({ title: 'Notes', rows: notes.map((note) => [note]) }),
     report.weeks.length > 1 && htmlTable(weekTable(report, dates)),
-    criteriaTables(report.criteria, overview.phases).map(htmlTable),
+    criteriaTables(
+      report.criteria.filter(({ value }) => value !== null || !isReadings),
+      overview.phases,
+    ).map(htmlTable),
     markup`<p class="remark">${key}</p>`,
     section('Harmonics', 'The 95th percentile of each subgroup’s 10-minute values.', [
       spectrum(contents, 'voltage'),
@@ -181,6 +196,12 @@ export function surveyPage(contents: Contents): string {
       'The lines are means. The faint lines are the lowest and highest values, and the dashed ones limits.',
       [trends(contents, dates)],
     ),
+    section(
+      'Voltage and power',
+      'Each dot is a 10-minute value of one phase. If the dots rise towards the left, the site’s own export raises the voltage.',
+      [overview.evidence.plot(band)],
+    ),
+    band.length > 0 && htmlTable(overview.evidence.table(dates)),
     dips,
     swells,
     section(

@@ -1,5 +1,5 @@
 import { scaleOf } from '../../circuit/units';
-import { sum } from '../../dsp/numbers';
+import { median, sum } from '../../dsp/numbers';
 import { worstStatus } from '../../quality/standards/judge';
 import { surveyOf } from '../../quality/standards/survey';
 import { SLOT_MS } from '../../time/slot-clock';
@@ -19,13 +19,20 @@ const MAX_EVENTS = 100_000;
 /** A window lies whole in the slot of its middle, so the slots may hold a little more than their time. */
 const percentOf = (measuredMs: number, periodMs: number): number => Math.min(100, (100 * measuredMs) / periodMs);
 
+const readingsNote = (counts: readonly number[]): string[] =>
+  counts.length
+    ? [
+        `The report rests on the meter’s readings. A 10-minute value had ${median(counts)} as a rule, and at least ${counts.reduce((a, b) => Math.min(a, b))}. Readings cannot show a dip.`,
+      ]
+    : [];
+
 export function reportOf(name: string, stream: StreamSnapshot, query: Query): Report {
   const [fromMs, toMs] = [startOfStep(query.fromMs, SLOT_MS), SLOT_MS * Math.ceil(query.toMs / SLOT_MS)];
   const periodMs = toMs - fromMs;
   const { lastMs = 0 } = stream.extent ?? {};
   const nominalVolts =
     query.nominal && query.nominal * scaleOf([...stream.slots(lastMs, lastMs + 1, WITHOUT_CHANNELS)].at(0)?.unit);
-  const overview = new Overview(fromMs);
+  const overview = new Overview(fromMs, toMs);
   const weeks = Array.from(weeksOf(stream, fromMs, toMs, query.standard === 'ieee519'), (week): JudgedWeek => {
     const { fromMs: from, toMs: to, slots } = week.values;
     const survey = surveyOf(week, { ...query, nominalVolts });
@@ -68,7 +75,8 @@ export function reportOf(name: string, stream: StreamSnapshot, query: Query): Re
         ...new Set(week.criteria.flatMap((criterion) => (criterion.status === 'not-met' ? criterion.quantity : []))),
       ],
     })),
-    notes: [...new Set([...doubts, ...weeks.flatMap(({ notes }) => notes)])],
+    voltageOutside: overview.evidence.outside,
+    notes: [...new Set([...doubts, ...readingsNote(overview.readings), ...weeks.flatMap(({ notes }) => notes)])],
   };
   return { ...report, html: surveyPage({ name, report, overview, events, survey: newest, query }) };
 }

@@ -9,6 +9,7 @@ import { namesOf } from '../../report/sheet';
 import { SLOT_MS } from '../../time/slot-clock';
 import { WEEK_MS } from '../../time/timestamps';
 import { phaseName } from './criteria-tables';
+import type { VoltageValue } from './evidence';
 import type { Overview } from './overview';
 import type { JudgedWeek } from './weeks';
 
@@ -33,6 +34,8 @@ export interface Report {
   /** Each as it was in its worst week. */
   criteria: Criterion[];
   weeks: { from: number; to: number; measured: number; status: CriterionStatus; notMet: string[] }[];
+  /** Each 10-minute value outside EN 50160's usual band. */
+  voltageOutside: VoltageValue[];
   notes: string[];
   html: string;
 }
@@ -97,11 +100,14 @@ export function verdictOf(facts: Facts): { status: CriterionStatus; reason: stri
     : ['The history has no metrics of this stream in this period.'];
   const status = worstStatus(doubts.length ? [...criteria, { status: 'incomplete' }] : criteria);
   const open = criteria.filter((criterion) => criterion.status === 'incomplete').map(({ quantity }) => quantity);
+  const met = criteria.map(({ quantity }) => quantity).filter((quantity) => !open.includes(quantity));
   const reasonFor = {
     met: () =>
       `All ${criteria.length} criteria are met${facts.weeks.length > 1 ? ` in each of the ${facts.weeks.length} weeks` : ''}.`,
     'not-met': () => failureText(facts),
-    incomplete: () => doubts.at(0) ?? `No criterion has failed, but the data cannot decide ${namesOf(open)}.`,
+    incomplete: () =>
+      doubts.at(0) ??
+      `${met.length ? `Met: ${namesOf(met)}.` : 'No criterion has failed.'} The ${overview.readings.length ? 'meter’s readings' : 'data'} cannot decide ${namesOf(open)}.`,
   };
   return { status, reason: sentencesOf([...new Set([reasonFor[status](), outage])]).join(' '), doubts };
 }

@@ -22,7 +22,7 @@ const MAX_JSON_CONTAINERS = 500_000;
 const MAX_JSON_VALUES = MAX_SAMPLES + 10_000;
 
 const WHAT_WORKS =
-  'This would work: {"sampleRate": 6400, "channels": {"u": [325.1, 324.6, …]}}. For raw binary samples, set the format.';
+  'This would work: {"sampleRate": 6400, "channels": {"u": [325.1, 324.6, …]}}. For raw binary samples, set the format. For readings, say where they lie in the setting fields.';
 
 function checkSize(bytes: number): void {
   if (bytes > MAX_MESSAGE_BYTES)
@@ -94,13 +94,21 @@ function decodeJson(json: unknown, names: readonly string[]): Decoded {
   throw new Error(`The payload is ${what}, which holds no samples that we know how to read. ${WHAT_WORKS}`);
 }
 
-function decodeText(text: string, topic: string, names: readonly string[]): Decoded {
+function decodeText(text: string, names: readonly string[]): Decoded {
   if (text.startsWith('{') || text.startsWith('[')) return decodeJson(parseJson(text), names);
   for (const format of WIRE_FORMATS) {
-    const decoded = 'text' in format && format.text(text, names, topic);
+    const decoded = 'text' in format && format.text(text, names);
     if (decoded) return decoded;
   }
   return decodeJson(text, names);
+}
+
+/** A payload as parsed JSON, or else as text. Throws if it is too large, binary, or faulty JSON. */
+export function contentOf(payload: unknown): unknown {
+  if (typeof payload !== 'string' && !(payload instanceof Uint8Array)) return payload;
+  checkSize(payload.length);
+  const text = (typeof payload === 'string' ? payload : textOf(unzip(payload, false))).trim();
+  return text.startsWith('{') || text.startsWith('[') ? parseJson(text) : text;
 }
 
 /**
@@ -109,7 +117,6 @@ function decodeText(text: string, topic: string, names: readonly string[]): Deco
  */
 export function decodePayload(
   payload: unknown,
-  topic: string,
   format: WireFormat,
   names: readonly string[],
   checkRaw?: (bytes: Uint8Array) => void,
@@ -131,5 +138,5 @@ export function decodePayload(
   if (typeof content !== 'string' && typeof content !== 'number') return decodeJson(content, names);
   checkSize(String(content).length);
   const text = String(content).trim();
-  return format === 'text' ? decodeNumberList(text, names) : decodeText(text, topic, names);
+  return format === 'text' ? decodeNumberList(text, names) : decodeText(text, names);
 }

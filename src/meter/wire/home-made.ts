@@ -87,6 +87,11 @@ function namedChannels(json: Record<string, unknown>): Packet['channels'] | unde
   const series = Object.entries(json).filter(isSeries) as [string, unknown[]][];
   checkBlockSize(series.length, 0);
   const names = series.map(([name]) => name);
+  const spectrum = names.find((name) => /harmonic|spectrum|fft/i.test(name));
+  if (spectrum !== undefined && !statesRate(json))
+    throw new Error(
+      `${quote(spectrum)} seems to list harmonics, not samples. Say what it holds in the setting fields.`,
+    );
   if (series.some(([, values]) => values.length !== series[0][1].length)) {
     throw new Error(`The arrays ${listOf(names)} differ in length, so they cannot all be channels of one waveform.`);
   }

@@ -10,7 +10,6 @@ import {
   numberOf,
   samplesOf,
 } from './packet';
-import { decodeBareReading, isEmonHubList } from './readings';
 
 /**
  * The most values in a line that are likely to be one instant of several channels. It only chooses an error's advice.
@@ -60,16 +59,10 @@ export function decodeNumberList(text: string, names: readonly string[]): Decode
   };
 }
 
-/**
- * Decodes several numbers as samples, and a single one as an RMS reading.
- * Throws for a faulty list, or for a single number whose topic names no quantity.
- */
-export const decodeNumbers: PlainTextDecoder = (text, names, topic) => {
+/** Decodes several numbers as samples. Throws for a faulty list, or a single number. */
+export const decodeNumbers: PlainTextDecoder = (text, names) => {
   if (!looksLikeNumbers(text)) return undefined;
-  if (isEmonHubList(topic)) return { reading: { phases: [], values: samplesOf(cellsOf(text, false), 'payload') } };
   if (Number.isNaN(numberOf(text))) return decodeNumberList(text, names);
-  const reading = decodeBareReading(numberOf(text), topic);
-  if (reading) return reading;
   throw new Error(
     'The payload is a single number, and its topic names no quantity. If it is one sample of a waveform, set the format to text and set the sampleRate.',
   );

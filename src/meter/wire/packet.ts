@@ -20,31 +20,12 @@ export interface Packet extends Omit<Waveform, 'sampleRate'> {
   sequenceWrap?: number;
 }
 
-export interface PhaseReading {
-  voltage?: number;
-  current?: number;
-  active?: number;
-  apparent?: number;
-  powerFactor?: number;
-  frequency?: number;
-  /** In Wh. */
-  energy?: number;
-}
-
-/** What an RMS-only meter sends. It holds no samples, so it gives no harmonics. */
-export interface Reading {
-  time?: number;
-  phases: PhaseReading[];
-  /** The readings of a meter that does not name them. */
-  values?: number[];
-}
-
-export type Decoded = { packet: Packet } | { instants: Instants } | { reading: Reading } | { nothing: true };
+export type Decoded = { packet: Packet } | { instants: Instants } | { nothing: true };
 
 /** Decodes one JSON format. It returns `undefined` for another format, and throws for a faulty payload of its own. */
 export type JsonDecoder = (json: unknown, names: readonly string[]) => Decoded | undefined;
 /** Decodes one text format that is not JSON. It returns and throws as a `JsonDecoder` does. */
-export type PlainTextDecoder = (text: string, names: readonly string[], topic: string) => Decoded | undefined;
+export type PlainTextDecoder = (text: string, names: readonly string[]) => Decoded | undefined;
 
 /** A number, or a text that spells one. NaN for anything else. */
 export const numberOf = (value: unknown): number =>

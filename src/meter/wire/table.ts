@@ -5,7 +5,6 @@ import { decodeNumbers } from './number-list';
 import { decodeOpenPmu } from './openpmu';
 import type { JsonDecoder, PlainTextDecoder } from './packet';
 import { decodePowermeter } from './powermeter';
-import { decodeReading } from './readings';
 import { decodeVillas } from './villas';
 
 /** Every payload that the format `auto` recognises. The first row that knows a payload decodes it, so strict ones come first. */
@@ -14,7 +13,6 @@ export const WIRE_FORMATS: readonly ({ json: JsonDecoder } | { text: PlainTextDe
   { json: decodeVillas },
   { json: decodeEnergyMe },
   { json: decodePowermeter },
-  { json: decodeReading },
   { json: decodeHomeMade },
   { text: decodeOpenPmu },
   { text: decodeNumbers },

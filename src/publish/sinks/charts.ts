@@ -3,7 +3,7 @@ import { orderName } from '../../core/orders';
 import { isRecord } from '../../core/records';
 import { significant } from '../../dsp/numbers';
 import type { LimitCheck } from '../../quality/limits/checks';
-import type { ChannelMetrics } from '../../quality/metrics/metrics';
+import type { AnyChannel } from '../../quality/metrics/metrics';
 import {
   CHART_INTERVAL_MS,
   type Result,
@@ -23,7 +23,7 @@ function rowsOf(
   result: Result,
   channel: string,
   highestOrder: number,
-): { harmonic: ChannelMetrics['harmonics'][number]; check?: LimitCheck }[] {
+): { harmonic: AnyChannel['harmonics'][number]; check?: LimitCheck }[] {
   const checks = checksOf(result, channel);
   return result.channels[channel].harmonics
     .filter(({ order }) => order <= highestOrder)
@@ -40,7 +40,7 @@ function spectrum(result: Result, channel: string, highestOrder: number): object
   const bars = rows.map(({ harmonic: { order, percent, subgroup } }) => ({
     order: orderName(order),
     percent: rounded(
-      percent !== null && result.limits && subgroup !== undefined ? (100 * subgroup) / fundamental : percent,
+      percent !== null && result.limits && subgroup !== undefined ? (100 * subgroup) / Number(fundamental) : percent,
     ),
     series: result.flagged ? `${channel} (flagged)` : channel,
   }));

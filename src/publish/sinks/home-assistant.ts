@@ -113,6 +113,7 @@ class HomeAssistantDevice {
   private announced?: { config: object; text: string; atMs: number; reminders: number };
   private state?: SinkMessage;
   private online = false;
+  private readonly known = new Map<string, Sensor>();
   result?: Result;
   flicker?: Flicker;
 
@@ -130,7 +131,7 @@ class HomeAssistantDevice {
   update(nowMs: number, offlineMs: number): SinkMessage[] {
     const { result, flicker } = this;
     const sensors = [
-      ...(result ? sensorsOf(result, this.settings) : []),
+      ...(result ? this.withKnown(sensorsOf(result, this.settings), result) : []),
       ...(flicker ? flickerSensors(flicker, result) : []),
     ];
     // The expiry is in whole minutes, so that jitter in the pace does not change the configuration.
@@ -146,11 +147,18 @@ class HomeAssistantDevice {
     const state = {
       lock: result?.state ?? null,
       ...(result?.limits && { alarm: result.limits.alarm ? 'ON' : 'OFF' }),
-      ...(result && !flicker && Object.fromEntries(unknownFlicker(result))),
+      ...(result && !result.source && !flicker && Object.fromEntries(unknownFlicker(result))),
       ...Object.fromEntries(sensors.map(({ id, value }) => [id, value])),
     };
     this.state = { topic: `${this.base}/state`, payload: state };
     return isNew ? this.remind(nowMs, true) : [this.availability('online'), this.state];
+  }
+
+  /** A meter of readings gets an entity for each value that it has ever sent, and for no other. */
+  private withKnown(sensors: Sensor[], { source }: Result): Sensor[] {
+    if (!source) return sensors;
+    for (const sensor of sensors) if (sensor.value !== null) this.known.set(sensor.id, sensor);
+    return Array.from(this.known.values(), (known) => (sensors.includes(known) ? known : { ...known, value: null }));
   }
 
   /** The configuration and the newest state, if they are due again or `force` is set. */
@@ -191,11 +199,15 @@ class HomeAssistantDevice {
       },
     ];
     const components = [
-      entity('sensor', 'lock', 'Lock state', {
-        device_class: 'enum',
-        options: ['settling', 'locked', 'unlocked', 'no-signal'],
-        entity_category: 'diagnostic',
-      }),
+      ...(this.result?.source
+        ? []
+        : [
+            entity('sensor', 'lock', 'Lock state', {
+              device_class: 'enum',
+              options: ['settling', 'locked', 'unlocked', 'no-signal'],
+              entity_category: 'diagnostic',
+            }),
+          ]),
       ...(limits ? [entity('binary_sensor', 'alarm', 'Limits exceeded', { device_class: 'problem' })] : []),
       ...sensors.map(({ id, style }) => entity('sensor', id, style.name, style)),
     ];

@@ -43,7 +43,14 @@ function influxPoints(result: Result, topic: string, settings: SinkSettings): Si
     point(
       measurement,
       { stream },
-      { ...streamValues(result), state, flagged, ...labelValue(result), ...flagValues(result), ...limitValues(limits) },
+      {
+        ...streamValues(result),
+        state: state ?? null,
+        flagged,
+        ...labelValue(result),
+        ...flagValues(result),
+        ...limitValues(limits),
+      },
       time,
     ),
     ...Object.entries(channels).map(([channel, values]) =>

@@ -47,7 +47,7 @@ function mqttValues(result: Result, base: string, settings: SinkSettings): SinkM
     );
   const status = Object.entries({
     ...labelValue(result),
-    lock: state,
+    ...(state && { lock: state }),
     flagged,
     ...flagValues(result),
     ...limitValues(limits),

@@ -2,7 +2,7 @@
 import { significant } from '../../dsp/numbers';
 import type { Flicker } from '../../quality/flicker/flicker';
 import type { LimitReport } from '../../quality/limits/monitor';
-import { type Metrics, checkMetrics } from '../../quality/metrics/metrics';
+import { type AnyMetrics, checkMetrics } from '../../quality/metrics/metrics';
 import type { OccasionalResult } from '../../quality/occasional';
 
 /** A message to send. It keeps nothing of the input message, because a chart clones every property for each point. */
@@ -20,7 +20,7 @@ export interface ChartPoint {
   s: string;
 }
 
-export type Result = Metrics & Partial<Pick<LimitReport, 'limits'>>;
+export type Result = AnyMetrics & Partial<Pick<LimitReport, 'limits'>>;
 
 /** The publish node's settings, as far as sinks use them. */
 export interface SinkSettings {

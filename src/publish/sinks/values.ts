@@ -2,7 +2,7 @@
 import { orderName } from '../../core/orders';
 import type { VoltageEvent } from '../../quality/event';
 import type { Flicker, FlickerChannel } from '../../quality/flicker/flicker';
-import { type ChannelMetrics, type Power, ratio } from '../../quality/metrics/metrics';
+import { type AnyChannel, type AnyPower, ratio } from '../../quality/metrics/metrics';
 import {
   CHANNEL_QUANTITIES,
   FLICKER_QUANTITIES,
@@ -33,7 +33,7 @@ function publishedValues<Source>(quantities: readonly Quantity<Source>[], source
   return values;
 }
 
-export const powerValues = (power: Power): Values => publishedValues(POWER_QUANTITIES, power);
+export const powerValues = (power: AnyPower): Values => publishedValues(POWER_QUANTITIES, power);
 
 /** The energy registers, to a thousandth of a watt-hour, however large a register has grown. */
 export const energyValues = (energy: Result['energy']): Values =>
@@ -81,13 +81,13 @@ export const flagValues = ({ flags, incomplete }: Result): Record<string, string
 
 /** A channel's values by name, with its orders in % of the fundamental. */
 export function channelValues(
-  channel: ChannelMetrics,
+  channel: AnyChannel,
   { highestOrder, bands }: Pick<SinkSettings, 'highestOrder' | 'bands'>,
 ): Values {
   const { fundamental, thd, harmonics, interharmonics = [] } = channel;
   const shown = harmonics.filter(({ order }) => order !== 1 && order <= highestOrder);
   const percentOf = (value: number | undefined): number | null | undefined =>
-    value === undefined ? undefined : thd === null ? null : ratio(100 * value, fundamental);
+    value === undefined ? undefined : thd === null ? null : ratio(100 * value, fundamental ?? 0);
   const values: Record<string, number | null | undefined> = publishedValues(CHANNEL_QUANTITIES, channel);
   for (const { order, percent } of shown) values[`h${orderName(order)}`] = percent;
   if (bands) {

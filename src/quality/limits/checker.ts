@@ -1,5 +1,5 @@
 /** Applies a whole table to one stream's windows, and says what that covers. */
-import type { Metrics } from '../metrics/metrics';
+import type { AnyMetrics } from '../metrics/metrics';
 import { type LimitTable, tableFor, withInstallation } from '../standards/tables';
 import { type LimitCheck, type Row, checkChannel, checkOf, rowsOf } from './checks';
 import { type CheckScope, scopeKeyOf, scopeOf } from './scope';
@@ -26,7 +26,7 @@ export class LimitChecker {
   }
 
   /** Throws if a named channel is missing, or the table needs a demand current that nothing states. */
-  push(metrics: Metrics): Checked {
+  push(metrics: AnyMetrics): Checked {
     const key = scopeKeyOf(metrics);
     if (this.known?.key !== key) {
       const table = this.tableAt(metrics);
@@ -36,10 +36,12 @@ export class LimitChecker {
     const { table } = this;
     const { rows } = this.known;
     const { checked, levels, isPolyphase, note } = this.known.scope;
+    if (!checked.length && metrics.source) return { checks: [], covers: [] };
     if (!checked.length) return { checks: this.unmeasured(), covers: [], note };
     const { channels, flagged } = metrics;
     const checks: LimitCheck[] = [];
-    for (const name of checked) checks.push(...checkChannel(name, channels[name], table, rows, flagged));
+    for (const name of metrics.source ? checked.filter((channel) => channels[channel].thd !== null) : checked)
+      checks.push(...checkChannel(name, channels[name], table, rows, flagged));
     const sequences = metrics.sequences?.[table.quantity ?? 'voltage'];
     const limit = table.limits.get('unbalance');
     if (limit && (sequences || isPolyphase))
@@ -49,11 +51,13 @@ export class LimitChecker {
     const supply = this.supply.push(metrics, levels, table.limits);
     checks.push(...supply.checks);
     const notes = note ? [...supply.notes, note] : supply.notes;
-    return { checks, covers: coversOf(checks), note: notes.join(' ') || undefined };
+    // A meter of readings is judged by what it sends, and `covers` says what that is.
+    const made = metrics.source ? checks.filter(({ margin }) => margin !== null) : checks;
+    return { checks: made, covers: coversOf(checks), note: notes.join(' ') || undefined };
   }
 
   /** An installation's own limits are changes to a standard for the voltage. */
-  private tableAt({ installation, circuit }: Metrics): LimitTable {
+  private tableAt({ installation, circuit }: AnyMetrics): LimitTable {
     const limits = this.table.standard && this.table.quantity === 'voltage' ? installation?.limits : undefined;
     const table = tableFor(withInstallation(this.settings, { ...installation, limits }, circuit?.lineToLine));
     if (table.basis === 'demand' && !table.demandAmperes)

@@ -1,5 +1,5 @@
 /** Compares one window's metrics with a table of limits. */
-import type { ChannelMetrics } from '../metrics/metrics';
+import type { AnyChannel } from '../metrics/metrics';
 import { keeps } from '../standards/judge';
 import {
   type Level,
@@ -74,7 +74,7 @@ export const rowsOf = ({ limits }: LimitTable): Row[] =>
 /** Holds one channel against the `rows` of a table. */
 export function checkChannel(
   name: string,
-  channel: ChannelMetrics,
+  channel: AnyChannel,
   table: LimitTable,
   rows: readonly Row[],
   flagged: boolean,

@@ -2,7 +2,7 @@ import { withFields } from '../../core/copy';
 import { readOptions } from '../../core/settings';
 import type { Stage } from '../../core/stage';
 import { SLOT_MS } from '../../time/slot-clock';
-import { type Metrics, checkMetrics } from '../metrics/metrics';
+import { type AnyMetrics, type Metrics, checkMetrics } from '../metrics/metrics';
 import type { Alarm } from './alarm';
 import { AlarmLatch } from './alarm-latch';
 import { LimitChecker } from './checker';
@@ -11,7 +11,7 @@ import { LIMIT_FIELDS, type LimitOptions, type LimitSettings } from './settings'
 import { Week, type WeekState } from './week';
 
 /** A window's metrics with the result of checking them against the limits. */
-export interface LimitReport extends Metrics {
+export type LimitReport<Window extends AnyMetrics = Metrics> = Window & {
   limits: {
     /** The name of the table, such as "EN 50160:2010". */
     table: string;
@@ -29,7 +29,7 @@ export interface LimitReport extends Metrics {
     /** Your own limits, where they change a standard's for the voltage. The history's reports follow them. */
     ownLimits?: string;
   };
-}
+};
 
 /** The longest time that one snapshot can stand for. After a longer pause it counts only for its own duration. */
 const MAX_SNAPSHOT_STEP_MS = SLOT_MS;
@@ -47,7 +47,11 @@ export function statusOf(checks: readonly Pick<LimitCheck, 'status'>[]): LimitRe
 }
 
 /** Checks one stream's metrics against a table of limits, raises an alarm, and keeps a week of statistics. */
-export class LimitMonitor implements Stage<Metrics, { report: LimitReport; alarm?: Alarm }, { alarm?: Alarm }> {
+export class LimitMonitor implements Stage<
+  AnyMetrics,
+  { report: LimitReport<AnyMetrics>; alarm?: Alarm },
+  { alarm?: Alarm }
+> {
   private readonly settings: LimitSettings;
   private readonly checker: LimitChecker;
   private readonly latch: AlarmLatch;
@@ -77,13 +81,16 @@ export class LimitMonitor implements Stage<Metrics, { report: LimitReport; alarm
    * @returns The `report`, and an `alarm` if this window raised or cleared it.
    * @throws Error if the metrics are invalid or lack a named channel, or the table lacks its demand current. The monitor is then unchanged.
    */
-  push(metrics: Metrics): { report: LimitReport; alarm?: Alarm } {
-    checkMetrics(metrics);
+  push<Window extends AnyMetrics>(metrics: Window): { report: LimitReport<Window>; alarm?: Alarm } {
+    checkMetrics(metrics as unknown);
     const { checks, covers, note } = this.checker.push(metrics);
     const { time, duration, flagged } = metrics;
     const weightMs = this.weightOf(time + duration, duration);
     // Filters and loads are still starting up in a stream's first window, so the delay counts from its end.
-    const alarm = flagged || metrics.first ? undefined : this.latch.push(checks, time, time + duration, weightMs);
+    const alarm =
+      flagged || metrics.first || (metrics.source && !checks.length)
+        ? undefined
+        : this.latch.push(checks, time, time + duration, weightMs);
     // The frequency's criterion is for 10 s values, so 10-minute values would flatter it.
     this.week.push(
       checks.filter(({ quantity }) => quantity !== 'frequency'),

@@ -3,7 +3,7 @@ import { checkChannelsExist, findCircuit } from '../../circuit/circuit';
 import { roleOf } from '../../circuit/roles';
 import { byName } from '../../core/records';
 import { listOf, splitList } from '../../core/text';
-import type { Metrics } from '../metrics/metrics';
+import type { AnyMetrics } from '../metrics/metrics';
 import type { LimitTable } from '../standards/tables';
 import type { LimitSettings } from './settings';
 
@@ -17,7 +17,7 @@ export interface CheckScope {
 }
 
 /** It changes whenever the scope may. */
-export function scopeKeyOf({ channels, circuit, installation }: Metrics): string {
+export function scopeKeyOf({ channels, circuit, installation }: AnyMetrics): string {
   const parts: unknown[] = [circuit?.voltages, circuit?.currents, installation];
   for (const name in channels) parts.push(name, channels[name].unit);
   return JSON.stringify(parts);
@@ -25,7 +25,7 @@ export function scopeKeyOf({ channels, circuit, installation }: Metrics): string
 
 /** Throws if the settings name a missing channel. */
 export function scopeOf(
-  { channels, circuit: stated }: Metrics,
+  { channels, circuit: stated }: AnyMetrics,
   table: LimitTable,
   settings: LimitSettings,
 ): CheckScope {

@@ -1,7 +1,7 @@
 /** Checks how far the voltage and the frequency are from their nominal values. */
 import { parseUnit, scaleOf } from '../../circuit/units';
 import { significant } from '../../dsp/numbers';
-import type { Metrics } from '../metrics/metrics';
+import type { AnyMetrics } from '../metrics/metrics';
 import { NominalCheck } from '../nominal-check';
 import { FREQUENCY_MEAN_MS } from '../quantities/short-values';
 import { percentOff } from '../standards/levels';
@@ -33,7 +33,7 @@ export class SupplyChecks {
 
   /** `names` are the voltages to judge. */
   push(
-    metrics: Metrics,
+    metrics: AnyMetrics,
     names: readonly string[],
     limits: LimitTable['limits'],
   ): { checks: LimitCheck[]; notes: string[] } {
@@ -56,9 +56,9 @@ export class SupplyChecks {
       );
     const hertz = this.meanFrequency(metrics);
     const nominalHz = installation?.nominalFrequency ?? nominalFrequencyOf(hertz);
-    if (frequencyLimit && nominalHz)
+    if (frequencyLimit && nominalHz && hertz)
       checks.push(deviationCheck(null, 'frequency', hertz, [nominalHz, 'Hz'], frequencyLimit, flagged));
-    else if (frequencyLimit && !flagged)
+    else if (frequencyLimit && !flagged && !Number.isNaN(hertz))
       notes.push(
         `The frequency is not judged, because ${significant(hertz, 2)} Hz is neither a 50 Hz nor a 60 Hz grid.`,
       );
@@ -66,7 +66,7 @@ export class SupplyChecks {
   }
 
   private nominalVolts(
-    { channels, frequency, duration, flagged, circuit, installation }: Metrics,
+    { channels, frequency, duration, flagged, circuit, installation }: AnyMetrics,
     names: readonly string[],
   ): number | undefined {
     const unit = channels[names[0]]?.unit;
@@ -75,14 +75,18 @@ export class SupplyChecks {
     if (statedVolts !== this.check?.statedVolts) this.check = statedVolts ? new NominalCheck(statedVolts) : undefined;
     this.check?.push(volts, duration);
     if (statedVolts || parseUnit(unit)?.quantity !== 'voltage') return statedVolts;
-    const likelyVolts = likelyNominalVolts(Math.max(...volts), frequency, circuit?.lineToLine);
+    const likelyVolts = likelyNominalVolts(
+      Math.max(...volts),
+      frequency ?? installation?.nominalFrequency,
+      circuit?.lineToLine,
+    );
     if (!flagged) this.guessedVolts ??= likelyVolts;
     return this.guessedVolts ?? likelyVolts;
   }
 
   /** Over the unflagged windows of the last ten seconds. Those from before a pause, or from another date, do not count. */
-  private meanFrequency({ frequency, time, duration, flagged }: Metrics): number {
-    if (flagged) return frequency;
+  private meanFrequency({ frequency, time, duration, flagged }: AnyMetrics): number {
+    if (flagged || !frequency) return frequency || NaN;
     const endMs = time + duration;
     const { recent } = this;
     while (recent.length && recent[recent.length - 1].startMs >= time) recent.pop();

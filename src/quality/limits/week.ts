@@ -3,7 +3,7 @@ import { scaleOf } from '../../circuit/units';
 import { NUMBER, TEXT, VERSION_1, arrayOf, checker, objectOf } from '../../core/schema';
 import { clamp } from '../../dsp/numbers';
 import { SLOT_MS, SlotClock } from '../../time/slot-clock';
-import type { Metrics } from '../metrics/metrics';
+import type { AnyMetrics } from '../metrics/metrics';
 import { isDisturbed, isJudged, keeps } from '../standards/judge';
 import { knownValue } from '../standards/levels';
 import type { LimitTable } from '../standards/tables';
@@ -116,7 +116,7 @@ export class Week {
   }
 
   /** Adds a window that stands for `weightMs`. One of over ten minutes is ignored. */
-  push(checks: readonly LimitCheck[], metrics: Metrics, weightMs: number, basis: LimitTable['basis']): void {
+  push(checks: readonly LimitCheck[], metrics: AnyMetrics, weightMs: number, basis: LimitTable['basis']): void {
     const { time: timeMs, duration: durationMs, flagged, flags = [], channels } = metrics;
     if (durationMs > SLOT_MS) return;
     const middleMs = timeMs + durationMs / 2;
@@ -157,7 +157,7 @@ export class Week {
       if (!row.ms) this.rows.set(key, row);
       const isRelative =
         channel !== null && (quantity === 'thd' || (check.order !== undefined && basis === 'fundamental'));
-      const factor = isRelative ? (channels[channel].fundamental * scaleOf(channels[channel].unit)) ** 2 : 1;
+      const factor = isRelative ? ((channels[channel].fundamental ?? 0) * scaleOf(channels[channel].unit)) ** 2 : 1;
       // A stored slot of an earlier release has no weight.
       if (isRelative && row.weight === undefined)
         Object.assign(row, { weight: factor * row.ms, squares: factor * row.squares });

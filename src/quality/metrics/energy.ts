@@ -1,6 +1,6 @@
 /** Energy registers, as an electricity meter has them. */
 import { byName } from '../../core/records';
-import { VERSION_1, checker, objectOf } from '../../core/schema';
+import { NUMBER, VERSION_1, checker, objectOf, recordOf } from '../../core/schema';
 import { clamp } from '../../dsp/numbers';
 import { HOUR_MS } from '../../time/timestamps';
 
@@ -17,14 +17,19 @@ export interface EnergyState {
   counted: Energy;
   /** The most that may have been shown by the time of a crash. The registers stand there until the count has caught up. */
   floor: Energy;
+  /** A meter's own counters, as they stood then. */
+  counters?: Record<string, number>;
 }
 
 export const energyOf = (valueOf: (register: keyof Energy, index: number) => number): Energy =>
   byName(ENERGY_REGISTERS, (i) => valueOf(ENERGY_REGISTERS[i], i)) as Energy;
 
 /** The energy of a mean power. It is exact if the power kept its direction. */
-export const energyFrom = ({ active, reactive }: { active: number; reactive: number }, durationMs: number): Energy =>
-  energyOf((_, i) => (Math.max(0, [active, -active, reactive, -reactive][i]) * durationMs) / HOUR_MS);
+export const energyFrom = (
+  { active, reactive }: { active: number; reactive?: number | null },
+  durationMs: number,
+): Energy =>
+  energyOf((_, i) => (Math.max(0, [active, -active, reactive ?? 0, -(reactive ?? 0)][i]) * durationMs) / HOUR_MS);
 
 export const addEnergy = (a: Energy | undefined, b: Energy | undefined): Energy | undefined =>
   a && b ? energyOf((register) => a[register] + b[register]) : (a ?? b);
@@ -34,11 +39,14 @@ const ENERGY = objectOf(
 );
 export const checkEnergyState = checker(
   'The stored energy',
-  objectOf({
-    version: VERSION_1,
-    counted: ENERGY,
-    floor: ENERGY,
-  }),
+  objectOf(
+    {
+      version: VERSION_1,
+      counted: ENERGY,
+      floor: ENERGY,
+    },
+    { counters: recordOf(NUMBER) },
+  ),
 );
 
 /** The total over all phases in one window, so that one phase's export offsets another's import. */
@@ -85,13 +93,13 @@ export class EnergyRegisters {
     const mostJoules = 2 * watts * seconds;
     const countedJoules = clamp(this.carriedJoules + joules, Math.min(0, mostJoules), Math.max(0, mostJoules));
     this.carriedJoules += joules - countedJoules;
-    const active = countedJoules / seconds;
-    const now = { imported: active, exported: -active, reactiveImported: vars, reactiveExported: -vars };
+    this.addEnergy(energyFrom({ active: countedJoules / seconds, reactive: vars }, 1000 * seconds), seconds);
+  }
+
+  addEnergy(gained: Energy, seconds: number): void {
     const kept = Math.exp(-seconds / MAX_UNSAVED_SECONDS);
-    this.counted = energyOf(
-      (register) => (this.counted?.[register] ?? 0) + (Math.max(0, now[register]) * seconds) / 3600,
-    );
-    this.flows = energyOf((register) => Math.max(now[register], kept * this.flows[register]));
+    this.counted = addEnergy(this.counted, gained);
+    this.flows = energyOf((register) => Math.max((3600 * gained[register]) / seconds, kept * this.flows[register]));
   }
 
   /** Nothing more will be shown, so the state needs no room for it. */

@@ -1,6 +1,7 @@
 /** The aggregated results. `null` stands for what is undefined, such as the THD of a dead line. */
 import type { Circuit } from '../../circuit/circuit';
 import { INSTALLATION, type Installation } from '../../core/installation';
+import { byName } from '../../core/records';
 import { FLAG, NUMBER, NUMBER_OR_NULL, TEXT, arrayOf, checker, objectOf, recordOf } from '../../core/schema';
 import { MAX_ORDERS } from '../../core/size-limits';
 import { STATE, TIME, isValidated, kindOf, wrongKind } from '../../core/validate';
@@ -112,7 +113,45 @@ export interface Metrics {
   note?: string;
 }
 
-const POWER = objectOf({ active: NUMBER, reactive: NUMBER, apparent: NUMBER, powerFactor: NUMBER_OR_NULL });
+/** Readings may leave out these fields, or have `null` in them. */
+type Loose<Whole, Name extends keyof Whole> = Omit<Whole, Name> & { [Key in Name]?: Whole[Key] | null };
+
+export interface AnyChannel extends Loose<
+  ChannelMetrics,
+  'dc' | 'crestFactor' | 'kFactor' | 'fundamental' | 'residual'
+> {
+  /** The THD that a meter has sent, whose orders are not all known. */
+  sentThd?: number;
+}
+export type AnyPower = Loose<Power, 'reactive' | 'apparent' | 'distortion' | 'displacementFactor'>;
+
+/** Metrics from samples, or from the readings of a meter that sends none. */
+export interface AnyMetrics extends Loose<Omit<Metrics, 'channels' | 'power' | 'state'>, 'frequency' | 'rocof'> {
+  state?: LockState;
+  channels: Record<string, AnyChannel>;
+  power?: { phases: (AnyPower & { voltage: string; current: string })[]; total: AnyPower };
+  source?: 'readings';
+  /** How many readings it rests on, and the usual milliseconds between two. */
+  readings?: number;
+  readingInterval?: number;
+  /** What the meter's own counters gained in this time, over all phases. */
+  sags?: number;
+  swells?: number;
+  failures?: number;
+  /** It has no values, and only tells that the meter has lost its connection. */
+  offline?: true;
+}
+
+/** The milliseconds after which the next result is due. */
+export const paceOf = ({ readingInterval, duration }: Pick<AnyMetrics, 'readingInterval' | 'duration'>): number =>
+  readingInterval ?? duration;
+
+const POWER = objectOf({
+  active: NUMBER,
+  reactive: NUMBER_OR_NULL,
+  apparent: NUMBER_OR_NULL,
+  powerFactor: NUMBER_OR_NULL,
+});
 
 const checkShape = checker(
   'payload',
@@ -120,15 +159,14 @@ const checkShape = checker(
     {
       time: TIME,
       duration: { type: 'number', minimum: 0, description: 'a number of milliseconds' },
-      frequency: NUMBER,
-      state: STATE,
+      frequency: NUMBER_OR_NULL,
       flagged: FLAG,
       channels: {
         ...recordOf(
           objectOf(
             {
               rms: NUMBER,
-              fundamental: NUMBER,
+              fundamental: NUMBER_OR_NULL,
               thd: NUMBER_OR_NULL,
               harmonics: {
                 ...arrayOf(objectOf({ order: NUMBER, rms: NUMBER, percent: NUMBER_OR_NULL }, { subgroup: NUMBER })),
@@ -137,17 +175,19 @@ const checkShape = checker(
             },
             {
               unit: TEXT,
+              sentThd: NUMBER,
               thds: NUMBER_OR_NULL,
               interharmonics: arrayOf(NUMBER),
               tone: { ...objectOf({ frequency: NUMBER, rms: NUMBER }), nullable: true },
             },
           ),
         ),
-        minProperties: 1,
       },
     },
     {
+      state: STATE,
       flags: arrayOf(TEXT),
+      ...byName(['readings', 'readingInterval', 'sags', 'swells', 'failures'], () => NUMBER),
       lineVoltages: arrayOf(NUMBER),
       energy: recordOf(NUMBER),
       note: TEXT,
@@ -159,9 +199,12 @@ const checkShape = checker(
   ),
 );
 
-export function checkMetrics(payload: unknown): asserts payload is Metrics {
+export function checkMetrics(payload: unknown): asserts payload is AnyMetrics {
   if (kindOf(payload) !== 'metrics') throw wrongKind(payload, 'metrics');
-  if (!isValidated(payload)) checkShape(payload);
+  if (isValidated(payload)) return;
+  checkShape(payload);
+  const { source, channels } = payload as AnyMetrics;
+  if (!source && !Object.keys(channels).length) throw new Error('payload.channels is empty.');
 }
 
 /** A quotient, or `null` where the divisor is zero. */

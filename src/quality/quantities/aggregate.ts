@@ -5,7 +5,7 @@ import type { Installation } from '../../core/installation';
 import { byName, getOwn, isRecord } from '../../core/records';
 import { MAX_ORDERS } from '../../core/size-limits';
 import { type Energy, energyFrom } from '../metrics/energy';
-import { type ChannelMetrics, type Metrics, isDistortion } from '../metrics/metrics';
+import { type AnyChannel, type AnyMetrics, isDistortion } from '../metrics/metrics';
 import type { ValueRange } from './average';
 import { CHANNEL_QUANTITIES, POWER_QUANTITIES, type Quantity, STREAM_QUANTITIES, findQuantity } from './table';
 
@@ -74,10 +74,10 @@ function rangesOf<Source>(
 
 const flat = (mean: readonly number[]): OrderRanges => ({ minimum: mean, mean, maximum: mean });
 
-function spectraOf({ harmonics, interharmonics = [], fundamental, thd }: ChannelMetrics, isCurrent: boolean) {
+function spectraOf({ harmonics, interharmonics = [], fundamental, thd }: AnyChannel, isCurrent: boolean) {
   const first = harmonics.find(({ order }) => order === 1);
   // A current's limits are in amperes, which `fundamental` must give back even for the noise of an idle load.
-  const scale = 100 / (isCurrent ? fundamental : thd === null ? NaN : (first?.subgroup ?? fundamental));
+  const scale = 100 / ((isCurrent ? fundamental : thd === null ? NaN : (first?.subgroup ?? fundamental)) ?? NaN);
   const whole = harmonics.filter(({ order }) => isDistortion(order, MAX_ORDERS));
   const levels = new Array<number>(Math.max(1, ...whole.map(({ order }) => order)) - 1).fill(NaN);
   for (const { order, rms, subgroup } of whole) levels[order - FIRST_ORDER] = scale * (subgroup ?? rms);
@@ -87,7 +87,7 @@ function spectraOf({ harmonics, interharmonics = [], fundamental, thd }: Channel
   };
 }
 
-export function aggregateOf(metrics: Metrics): Aggregate {
+export function aggregateOf(metrics: AnyMetrics): Aggregate {
   const { time, duration, flagged, flags = [], installation, channels, power, minimum, maximum } = metrics;
   const names = Object.keys(channels);
   const circuit =
@@ -118,7 +118,7 @@ export function aggregateOf(metrics: Metrics): Aggregate {
         ),
         ...rangesOf(
           POWER_QUANTITIES,
-          power?.phases.find(({ current }) => current === name),
+          power?.phases.find(({ voltage, current }) => (Object.hasOwn(channels, current) ? current : voltage) === name),
         ),
       },
       ...spectraOf(channel, circuit.currents.includes(name)),

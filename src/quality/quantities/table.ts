@@ -1,6 +1,6 @@
 import type { FlickerChannel } from '../flicker/flicker';
 import type { Energy } from '../metrics/energy';
-import type { ChannelMetrics, Metrics, Power } from '../metrics/metrics';
+import type { AnyChannel, AnyMetrics, AnyPower } from '../metrics/metrics';
 import type { Averaging } from './average';
 
 /** Every quantity, once. The sinks, the history, the page and the reports all read this table. */
@@ -34,6 +34,7 @@ const UNBALANCE = { unit: '%', averaging: 'rms', storedDigits: 4 } as const;
 const POWER = { averaging: 'mean', storedDigits: 4, decimals: 0 } as const;
 const FACTOR = { unit: '', averaging: 'mean', storedDigits: 3, decimals: 3 } as const;
 const REGISTER = { averaging: 'sum', holdsWhenFlagged: true, storedDigits: 7, decimals: 0 } as const;
+const COUNT = { ...REGISTER, unit: '' } as const;
 const FLICKER = { unit: '', averaging: 'cubic', storedDigits: 4 } as const;
 
 /** The rows of one source. A row with no `read` is the source's field of the same name. */
@@ -42,7 +43,7 @@ const rowsOf = <Source>(
 ): readonly Quantity<Source>[] =>
   rows.map((row) => ({ read: (source) => source[row.name as keyof Source] as number | undefined, ...row }));
 
-export const CHANNEL_QUANTITIES = rowsOf<ChannelMetrics>([
+export const CHANNEL_QUANTITIES = rowsOf<AnyChannel>([
   { name: 'rms', label: 'RMS', ...LEVEL, published: 'main' },
   { name: 'fundamental', label: 'fundamental', averaging: 'rms', storedDigits: 5, published: 'extra' },
   { name: 'thd', label: 'THD', ...DISTORTION, published: 'main' },
@@ -56,64 +57,67 @@ export const CHANNEL_QUANTITIES = rowsOf<ChannelMetrics>([
     read: ({ tone }) => tone && tone.frequency,
   },
   { name: 'toneRms', label: 'tone', averaging: 'rms', published: 'extra', read: ({ tone }) => tone && tone.rms },
+  { name: 'sentThd', label: 'THD as sent', ...DISTORTION },
   { name: 'dc', label: 'DC', averaging: 'mean', storedDigits: 2 },
   { name: 'crestFactor', label: 'crest factor', unit: '', averaging: 'mean', storedDigits: 3 },
   { name: 'kFactor', label: 'K-factor', unit: '', averaging: 'mean', relative: true, storedDigits: 3 },
 ]);
 
-export const STREAM_QUANTITIES = rowsOf<Pick<Metrics, 'frequency' | 'sequences' | 'lineVoltages'> & { rocof?: number }>(
-  [
-    {
-      name: 'frequency',
-      label: 'frequency',
-      unit: 'Hz',
-      averaging: 'mean',
-      storedDigits: 6,
-      decimals: 3,
-      published: 'main',
-    },
-    {
-      name: 'rocof',
-      label: 'rate of change of frequency',
-      unit: 'Hz/s',
-      averaging: 'mean',
-      storedDigits: 2,
-      published: 'extra',
-    },
-    {
-      name: 'unbalance',
-      label: 'voltage unbalance',
-      ...UNBALANCE,
-      published: 'extra',
-      meaning: 'negative over positive sequence',
-      read: ({ sequences }) => sequences?.voltage?.unbalance,
-    },
-    {
-      name: 'zeroUnbalance',
-      label: 'zero-sequence unbalance',
-      ...UNBALANCE,
-      published: 'extra',
-      meaning: 'zero over positive sequence',
-      read: ({ sequences }) => sequences?.voltage?.zeroUnbalance,
-    },
-    {
-      name: 'currentUnbalance',
-      label: 'current unbalance',
-      ...UNBALANCE,
-      read: ({ sequences }) => sequences?.current?.unbalance,
-    },
-    ...['12', '23', '31'].map((pair, i) => ({
-      name: `line${pair}`,
-      label: `line voltage ${pair}`,
-      ...LEVEL,
-      published: 'extra' as const,
-      read: ({ lineVoltages }: Pick<Metrics, 'lineVoltages'>) => lineVoltages?.[i],
-    })),
-  ],
-);
+export const STREAM_QUANTITIES = rowsOf<Partial<AnyMetrics>>([
+  {
+    name: 'frequency',
+    label: 'frequency',
+    unit: 'Hz',
+    averaging: 'mean',
+    storedDigits: 6,
+    decimals: 3,
+    published: 'main',
+  },
+  {
+    name: 'rocof',
+    label: 'rate of change of frequency',
+    unit: 'Hz/s',
+    averaging: 'mean',
+    storedDigits: 2,
+    published: 'extra',
+  },
+  {
+    name: 'unbalance',
+    label: 'voltage unbalance',
+    ...UNBALANCE,
+    published: 'extra',
+    meaning: 'negative over positive sequence',
+    read: ({ sequences }) => sequences?.voltage?.unbalance,
+  },
+  {
+    name: 'zeroUnbalance',
+    label: 'zero-sequence unbalance',
+    ...UNBALANCE,
+    published: 'extra',
+    meaning: 'zero over positive sequence',
+    read: ({ sequences }) => sequences?.voltage?.zeroUnbalance,
+  },
+  {
+    name: 'currentUnbalance',
+    label: 'current unbalance',
+    ...UNBALANCE,
+    read: ({ sequences }) => sequences?.current?.unbalance,
+  },
+  { name: 'readings', label: 'readings', ...COUNT },
+  { name: 'sags', label: 'sags that the meter counted', ...COUNT },
+  { name: 'swells', label: 'swells that the meter counted', ...COUNT },
+  { name: 'failures', label: 'power failures that the meter counted', ...COUNT },
+  ...['12', '23', '31'].map((pair, i) => ({
+    name: `line${pair}`,
+    label: `line voltage ${pair}`,
+    ...LEVEL,
+    published: 'extra' as const,
+    read: ({ lineVoltages }: Pick<AnyMetrics, 'lineVoltages'>) => lineVoltages?.[i],
+  })),
+]);
 
 /** Of the total, and of each phase. A phase's power is filed under its current. */
-export const POWER_QUANTITIES = rowsOf<Power>([
+export const POWER_QUANTITIES = rowsOf<AnyPower>([
   {
     name: 'active',
     label: 'active power',

@@ -1,6 +1,6 @@
 import { scaleOf } from '../../circuit/units';
 import { sameOrder } from '../../core/orders';
-import type { ChannelMetrics } from '../metrics/metrics';
+import type { AnyChannel } from '../metrics/metrics';
 import { type ChannelAggregate, FIRST_ORDER, meanOf } from '../quantities/aggregate';
 import type { LimitTable } from './tables';
 
@@ -13,6 +13,8 @@ export interface Distortion {
   /** What the percentages are of. NaN on a dead line. */
   readonly fundamental: number;
   readonly unit: string | undefined;
+  /** The meter's own THD, which serves where orders are missing. */
+  readonly sentThd?: number;
 }
 
 export interface Level {
@@ -45,7 +47,7 @@ export function orderLevel(
 
 /** `quantity` is "thd" or "tdd". */
 export function totalLevel(
-  { rmsAt, fundamental }: Distortion,
+  { rmsAt, fundamental, sentThd = NaN }: Distortion,
   quantity: string,
   { totalOrder, demandAmperes = NaN }: LimitTable,
 ): Level {
@@ -56,6 +58,7 @@ export function totalLevel(
     if (Number.isNaN(rms)) missing++;
     else squares += rms * rms;
   }
+  if (missing && sentThd >= 0) [squares, missing] = [((sentThd * fundamental) / 100) ** 2, 0];
   return {
     value: (100 * Math.sqrt(squares)) / (quantity === 'tdd' ? demandAmperes : fundamental),
     isPartial: missing > 0,
@@ -67,7 +70,7 @@ export const knownValue = ({ value, isPartial }: Level, limit: number): number =
   isPartial && value <= limit ? NaN : value;
 
 /** Limits apply to subgroups. Windows under 200 ms have only the lines. */
-export function distortionInWindow({ harmonics, fundamental, thd, unit }: ChannelMetrics): Distortion {
+export function distortionInWindow({ harmonics, fundamental, thd, sentThd, unit }: AnyChannel): Distortion {
   const scale = scaleOf(unit);
   function rmsAt(order: number): number {
     const harmonic =
@@ -76,7 +79,7 @@ export function distortionInWindow({ harmonics, fundamental, thd, unit }: Channe
         : harmonics.find((line) => sameOrder(line.order, order));
     return scale * (harmonic?.subgroup ?? harmonic?.rms ?? NaN);
   }
-  return { rmsAt, fundamental: thd === null ? NaN : rmsAt(1) || scale * fundamental, unit };
+  return { rmsAt, fundamental: thd === null ? NaN : rmsAt(1) || scale * (fundamental ?? NaN), unit, sentThd };
 }
 
 export function distortionInAggregate(channel: ChannelAggregate): Distortion {
@@ -88,6 +91,7 @@ export function distortionInAggregate(channel: ChannelAggregate): Distortion {
       order - FIRST_ORDER < percents.length ? fundamental && (fundamental * percents[order - FIRST_ORDER]) / 100 : NaN,
     fundamental: channel.values.thd ? fundamental : NaN,
     unit: channel.unit,
+    sentThd: meanOf(channel, 'sentThd'),
   };
 }
 

@@ -14,10 +14,14 @@ const STANDARD_KILOVOLTS = [
 export const nominalFrequencyOf = (hertz: number): number | undefined =>
   hertz >= 39 && hertz <= 70 ? (hertz < 55 ? 50 : 60) : undefined;
 
-/** 230 V, or 400 V between the lines, if `volts` at `hertz` is that of a European low-voltage grid. */
-export const likelyNominalVolts = (volts: number, hertz: number, isLineToLine = false): number | undefined =>
+/** 230 V, or 400 V between the lines, if `volts` at `hertz` is that of a European low-voltage grid. The frequency may be unknown. */
+export const likelyNominalVolts = (
+  volts: number,
+  hertz: number | undefined,
+  isLineToLine = false,
+): number | undefined =>
   EUROPEAN.slice(0, isLineToLine ? 2 : 1).find(
-    ({ fromVolts, toVolts }) => volts >= fromVolts && volts <= toVolts && nominalFrequencyOf(hertz) === 50,
+    ({ fromVolts, toVolts }) => volts >= fromVolts && volts <= toVolts && nominalFrequencyOf(hertz || 50) === 50,
   )?.volts;
 
 /** A bus runs a little above its nominal voltage, which must not move it into the next class of IEEE 519. */

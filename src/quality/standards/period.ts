@@ -100,6 +100,10 @@ export class Period {
     return this.values.slots.at(-1)?.installation;
   }
 
+  get hasReadings(): boolean {
+    return this.values.slots.some(({ values }) => values.readings);
+  }
+
   get isLineToLine(): boolean {
     return this.phases('voltage').some(({ conductor }) => conductor.includes('–'));
   }

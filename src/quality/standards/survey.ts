@@ -33,6 +33,7 @@ export interface Survey {
   readonly notes: string[];
   readonly tables: Partial<Record<ChannelKind, LimitTable>>;
   readonly nominalVolts?: number;
+  readonly nominalOf?: NominalOf;
 }
 
 const tableWith = (settings: Partial<TableSettings>): LimitTable => tableFor(pickSettings(TABLE_FIELDS, settings));
@@ -89,16 +90,27 @@ function surveyEn50160(period: Period, { standard, nominalVolts: givenVolts, lim
       'The voltage’s level is not judged, because its nominal value is not known. Set nominalVoltage in the meter node, or give nominal.',
     statedVolts && meantVolts && mistakenNominalNote(statedVolts, meantVolts),
     nominalVolts !== undefined && statedVolts === undefined && `The nominal voltage is taken to be ${nominalVolts} V.`,
-    criteria.some(({ quantity, share }) => quantity === 'plt' && share === null) &&
+    !period.hasReadings &&
+      criteria.some(({ quantity, share }) => quantity === 'plt' && share === null) &&
       'Flicker needs two undisturbed hours of 10-minute values from a flicker node.',
-    isOpen('frequency') &&
+    !period.hasReadings &&
+      isOpen('frequency') &&
       period.judged.some(({ frequencies }) => !frequencies) &&
       'The 10 s values of the frequency need metrics with an interval of at most 10 s.',
     isMediumVoltage({ nominalVolts }) && 'The harmonics are held against the limits for low voltage.',
-    !island && 'The standard judges the frequency over a year. Here it is judged week by week.',
+    !island &&
+      period.median(null, 'frequency') > 0 &&
+      'The standard judges the frequency over a year. Here it is judged week by week.',
     standard !== 'en50160' && 'No source confirms the 2022 edition’s limits of 1 % at order 15 and 0.75 % at order 21.',
   ]);
-  return { title: table.label, criteria, notes: phases.length ? notes : [], tables: { voltage: table }, nominalVolts };
+  return {
+    title: table.label,
+    criteria,
+    notes: phases.length ? notes : [],
+    tables: { voltage: table },
+    nominalVolts,
+    nominalOf,
+  };
 }
 
 function surveyIeee519(period: Period, options: SurveyOptions): Survey {

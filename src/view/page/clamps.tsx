@@ -2,16 +2,18 @@
 import type { JSX } from 'preact';
 import { getOwn } from '../../core/records';
 import { capitalised } from '../../core/text';
-import type { Metrics, Power } from '../../quality/metrics/metrics';
+import type { AnyMetrics, AnyPower } from '../../quality/metrics/metrics';
 import { POWER_QUANTITIES, isPublished } from '../../quality/quantities/table';
 import { fixed, measured, quantityText } from '../../report/format';
 import { Scroll } from './parts';
 
 const SHOWN = POWER_QUANTITIES.filter(isPublished);
 
-export function Clamps({ metrics: { channels, power } }: { metrics: Metrics }): JSX.Element {
-  const cellsOf = (part: Power): JSX.Element[] =>
-    SHOWN.map((quantity) => <td key={quantity.name}>{quantityText(quantity, quantity.read(part), part.apparent)}</td>);
+export function Clamps({ metrics: { channels, power } }: { metrics: AnyMetrics }): JSX.Element {
+  const cellsOf = (part: AnyPower): JSX.Element[] =>
+    SHOWN.map((quantity) => (
+      <td key={quantity.name}>{quantityText(quantity, quantity.read(part), part.apparent ?? undefined)}</td>
+    ));
   return (
     <Scroll>
       <table>

@@ -1,6 +1,6 @@
 /** A meter's channels by conductor. */
 import { placeOf } from '../../circuit/conductors';
-import type { Metrics } from '../../quality/metrics/metrics';
+import type { AnyMetrics } from '../../quality/metrics/metrics';
 import { COLOURS } from '../../report/charts';
 
 export interface Conductor {
@@ -15,7 +15,7 @@ export interface Conductor {
 
 const MAX_UNKNOWN = 4;
 
-export function conductorsOf({ circuit, channels }: Metrics): Conductor[] {
+export function conductorsOf({ circuit, channels }: AnyMetrics): Conductor[] {
   const { voltages = [], currents = [], neutralVoltage, neutralCurrent } = circuit ?? {};
   const isBoard = circuit?.wiring === 'circuits';
   const pairs = isBoard

@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { getOwn } from '../../core/records';
 import { significant } from '../../dsp/numbers';
-import type { Metrics } from '../../quality/metrics/metrics';
+import type { AnyMetrics } from '../../quality/metrics/metrics';
 import { LIMIT_COLOUR, type Point, lineChart, spectrumChart } from '../../report/charts';
 import { prefixed } from '../../report/format';
 import type { MeterDetail, Scope } from '../snapshot';
@@ -17,7 +17,7 @@ const MAX_DIRECTIONS = 8;
 const MIN_POWER_SHARE = 2e-5;
 
 interface Props {
-  readonly metrics: Metrics;
+  readonly metrics: AnyMetrics;
   readonly detail: MeterDetail;
   readonly choices: Choices;
 }
@@ -110,7 +110,9 @@ export function Spectrum({ metrics, detail: { spectrum, limits, summary }, choic
     (order) => order !== 1 && order <= MAX_ORDER,
   );
   const percentOf = (name: string, order: number): number | null =>
-    summary.frequency === null || summary.lost.includes(name) || metrics.channels[name].thd === null
+    (summary.frequency === null && !metrics.source) ||
+    summary.lost.includes(name) ||
+    metrics.channels[name].thd === null
       ? null
       : ((spectrum
           ? getOwn(spectrum.channels, name)?.percents[spectrum.orders.indexOf(order)]
@@ -120,7 +122,7 @@ export function Spectrum({ metrics, detail: { spectrum, limits, summary }, choic
     const [check, harmonic] = [checkOf(names[0], order), harmonicOf(names[0], order)];
     const { fundamental } = metrics.channels[names[0]];
     return check?.value && harmonic
-      ? significant((check.limit * 100 * (harmonic.subgroup ?? harmonic.rms)) / fundamental / check.value, 3)
+      ? significant((check.limit * 100 * (harmonic.subgroup ?? harmonic.rms)) / Number(fundamental) / check.value, 3)
       : null;
   };
   const bars = names.map((name) => ({ name, values: orders.map((order) => percentOf(name, order)) }));
@@ -142,7 +144,9 @@ export function Spectrum({ metrics, detail: { spectrum, limits, summary }, choic
     });
   const source = spectrum
     ? 'The bars are the newest cycle, from the filter bank.'
-    : 'The bars are the newest window. Wire the FLL node into the view to see single cycles.';
+    : metrics.source
+      ? 'The bars are what the meter sent.'
+      : 'The bars are the newest window. Wire the FLL node into the view to see single cycles.';
   const isSettling = names.some((name) => getOwn(spectrum?.channels, name)?.settled === false);
   return (
     <Card
@@ -159,9 +163,9 @@ export function Spectrum({ metrics, detail: { spectrum, limits, summary }, choic
   );
 }
 
-export function Directions({ metrics: { power } }: { metrics: Metrics }): JSX.Element | null {
+export function Directions({ metrics: { power } }: { metrics: AnyMetrics }): JSX.Element | null {
   if (!power) return null;
-  const floor = MIN_POWER_SHARE * power.total.apparent;
+  const floor = MIN_POWER_SHARE * Number(power.total.apparent);
   const flows = power.total.harmonics.filter(({ order, active }) => order !== 1 && Math.abs(active) > floor);
   const shown = flows
     .sort((a, b) => Math.abs(b.active) - Math.abs(a.active))

@@ -95,9 +95,12 @@ export function LivePage({ detail: live, snapshot, meter, stored, choices }: Pag
             {summary.level === 'dead' && ` for ${roughDuration(summary.ageMs)}`}
           </State>
           {held && <span>Held at {DATES.second(held.time)}. This is not live.</span>}
-          <span class="figure" style={{ color: 'var(--text)' }}>
-            <small>Frequency</small> {fixed(summary.frequency, 3, 'Hz')}
-          </span>
+          {metrics?.source && <span>Readings, the newest {roughDuration(summary.ageMs)} old</span>}
+          {(!metrics?.source || summary.frequency) && (
+            <span class="figure" style={{ color: 'var(--text)' }}>
+              <small>Frequency</small> {fixed(summary.frequency, metrics?.source ? 2 : 3, 'Hz')}
+            </span>
+          )}
           <button
             aria-pressed={held !== undefined}
             onClick={() => setHeld(held ? undefined : { detail, time: Date.now() })}
@@ -112,20 +115,22 @@ export function LivePage({ detail: live, snapshot, meter, stored, choices }: Pag
         )}
         {!metrics && summary.level !== 'dead' && <p>Wire a metrics or limits node into the view.</p>}
       </section>
-      {metrics && <Levels {...{ metrics, detail, exceeded }} />}
+      {metrics && Object.keys(metrics.channels).length > 0 && <Levels {...{ metrics, detail, exceeded }} />}
       {/* In a blackout, the plots would show only noise. */}
       {metrics && !summary.isBlackout && (
         <>
-          <Waveforms {...{ metrics, detail, choices }} />
-          <Spectrum {...{ metrics, detail, choices }} />
+          {!metrics.source && <Waveforms {...{ metrics, detail, choices }} />}
+          {Object.values(metrics.channels).some(({ harmonics }) => harmonics.length) && (
+            <Spectrum {...{ metrics, detail, choices }} />
+          )}
         </>
       )}
       {metrics && <PowerAndEnergy metrics={metrics} summary={summary} />}
       {metrics && !summary.isBlackout && (
         <>
-          <Phasors metrics={metrics} lost={summary.lost} />
+          {!metrics.source && <Phasors metrics={metrics} lost={summary.lost} />}
           <Limits detail={detail} />
-          <Directions metrics={metrics} />
+          {!metrics.source && <Directions metrics={metrics} />}
         </>
       )}
     </>

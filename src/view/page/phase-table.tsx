@@ -3,7 +3,7 @@ import type { JSX } from 'preact';
 import { getOwn } from '../../core/records';
 import { capitalised } from '../../core/text';
 import type { LimitCheck } from '../../quality/limits/checks';
-import type { ChannelMetrics, Metrics, Power } from '../../quality/metrics/metrics';
+import type { AnyChannel, AnyMetrics, AnyPower } from '../../quality/metrics/metrics';
 import { ENERGY_QUANTITIES, POWER_QUANTITIES } from '../../quality/quantities/table';
 import { explainedValues, fixed, measured, quantityText } from '../../report/format';
 import type { MeterDetail, MeterSummary } from '../snapshot';
@@ -34,7 +34,7 @@ function Values({
   exceeded,
   heading = 'label',
 }: {
-  metrics: Metrics;
+  metrics: AnyMetrics;
   rows: readonly Row[];
   heading?: 'label' | 'line';
   exceeded: readonly Pick<LimitCheck, 'channel' | 'quantity'>[];
@@ -43,10 +43,13 @@ function Values({
     (conductor, i) =>
       (conductor.voltage ?? metrics.circuit?.wiring !== 'circuits') && rows.some(({ cell }) => cell(conductor, i)),
   );
-  const hasTotal = conductors.length > 1 && rows.some(({ total }) => total);
+  const hasTotal = conductors.length !== 1 && rows.some(({ total }) => total);
   const isOver = ({ judged: [kind, ...quantities] = ['voltage'] }: Row, conductor: Conductor): boolean =>
     exceeded.some(({ channel, quantity }) => channel === conductor[kind] && quantities.includes(quantity));
-  const shown = rows.filter(({ cell }) => conductors.some(cell));
+  const hasValue = (text: string | undefined): boolean => Boolean(text) && (!metrics.source || text !== '–');
+  const shown = rows.filter(
+    ({ cell, total }) => conductors.some((conductor, i) => hasValue(cell(conductor, i))) || hasValue(total),
+  );
   return (
     <Scroll>
       <table class="phases">
@@ -86,12 +89,12 @@ export function Levels({
   detail: { flicker, summary },
   exceeded,
 }: {
-  metrics: Metrics;
+  metrics: AnyMetrics;
   detail: MeterDetail;
   exceeded: readonly LimitCheck[];
 }): JSX.Element {
   const of =
-    (kind: 'voltage' | 'current', text: (channel: ChannelMetrics) => string): Row['cell'] =>
+    (kind: 'voltage' | 'current', text: (channel: AnyChannel) => string): Row['cell'] =>
     (conductor) => {
       const channel = getOwn(metrics.channels, conductor[kind] ?? '');
       return channel && text(channel);
@@ -107,8 +110,8 @@ export function Levels({
       return values && `${fixed(summary.frequency === null ? null : values[key], 2)}${isFlagged ? ' *' : ''}`;
     });
   const { lineVoltages, circuit, channels } = metrics;
-  const ratio = (value: number | null, decimals: number, unit = ''): string =>
-    fixed(summary.frequency === null ? null : value, decimals, unit);
+  const ratio = (value: number | null | undefined, decimals: number, unit = ''): string =>
+    fixed(summary.frequency === null && !metrics.source ? null : value, decimals, unit);
   const isKnown = Boolean(circuit?.voltages.length || circuit?.currents.length);
   const failed = summary.isBlackout ? (circuit?.voltages ?? []) : summary.lost;
   const marked = [...exceeded, ...failed.map((channel) => ({ channel, quantity: 'voltage' as const }))];
@@ -165,7 +168,7 @@ export function Levels({
     (flicker.open ?? flicker.ended)
       ? 'A * marks flicker that includes a dip or a gap.'
       : 'Flicker needs a flicker node wired into the view, and an unbroken signal.';
-  const hint = circuit?.voltages.length > 0 && (
+  const hint = circuit?.voltages.length > 0 && !metrics.source && (
     <>
       {explained.map(({ name, text }) => (
         <Judged key={name} isOver={exceeded.some(({ quantity }) => quantity === name)}>{`${text} `}</Judged>
@@ -184,24 +187,28 @@ export function PowerAndEnergy({
   metrics,
   summary: { isBlackout, lost },
 }: {
-  metrics: Metrics;
+  metrics: AnyMetrics;
   summary: MeterSummary;
 }): JSX.Element {
   const { power, energy } = metrics;
   if (!power)
     return (
       <Card title="Power and energy" half>
-        <p>These need a current for each voltage, with their units set in the meter node.</p>
+        <p>
+          {metrics.source
+            ? 'This meter sends no power.'
+            : 'These need a current for each voltage, with their units set in the meter node.'}
+        </p>
       </Card>
     );
   const rows = POWER_QUANTITIES.map((quantity): Row => {
-    const text = (part: Power): string => quantityText(quantity, quantity.read(part), part.apparent);
+    const text = (part: AnyPower): string => quantityText(quantity, quantity.read(part), part.apparent ?? undefined);
     return {
       name: capitalised(quantity.label),
       meaning: quantity.meaning,
-      cell: unlessLost(quantity.unit ? [] : lost, ({ current }) =>
+      cell: unlessLost(quantity.unit ? [] : lost, ({ voltage, current }) =>
         power.phases
-          .filter((phase) => phase.current === current)
+          .filter((phase) => (current ? phase.current === current : phase.voltage === voltage))
           .map(text)
           .at(0),
       ),
@@ -222,11 +229,13 @@ export function PowerAndEnergy({
         ))}
       <div class="row">
         {energy &&
-          ENERGY_QUANTITIES.map(({ label, unit, read }) => (
-            <span class="figure" key={label}>
-              <small>{capitalised(label)}</small> {fixed((read(energy) ?? NaN) / 1000, 3, `k${unit}`)}
-            </span>
-          ))}
+          ENERGY_QUANTITIES.filter(({ unit }) => unit === 'Wh' || power.total.reactive !== null).map(
+            ({ label, unit, read }) => (
+              <span class="figure" key={label}>
+                <small>{capitalised(label)}</small> {fixed((read(energy) ?? NaN) / 1000, 3, `k${unit}`)}
+              </span>
+            ),
+          )}
       </div>
     </Card>
   );

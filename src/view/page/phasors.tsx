@@ -2,13 +2,13 @@
 import type { JSX } from 'preact';
 import { getOwn } from '../../core/records';
 import { lagOf } from '../../quality/metrics/lag';
-import type { Metrics } from '../../quality/metrics/metrics';
+import type { AnyMetrics } from '../../quality/metrics/metrics';
 import { conductorsOf } from './conductors';
 import { Card, State } from './parts';
 
 const LENGTHS = { voltage: 100, current: 66 };
 
-export function Phasors({ metrics, lost }: { metrics: Metrics; lost: readonly string[] }): JSX.Element {
+export function Phasors({ metrics, lost }: { metrics: AnyMetrics; lost: readonly string[] }): JSX.Element {
   // The angles of a lost phase are those of noise.
   const conductors = conductorsOf(metrics).filter(({ voltage }) => !lost.includes(voltage ?? ''));
   const fundamentalOf = (name: string | undefined) =>

@@ -76,6 +76,11 @@ export function ReportPage({ meter, choices, hasHistory }: PageProps): JSX.Eleme
           <a class="button" href={urlOf('history', { ...query, save: 'html' })} download>
             Save
           </a>
+          {report.voltageOutside.length > 0 && (
+            <a class="button" href={urlOf('history', { ...query, save: 'csv' })} download>
+              Voltages outside the limits, as CSV
+            </a>
+          )}
         </Paper>
       )}
     </Card>
