@@ -29,11 +29,16 @@ function pastedRows(text: string, columns: Fields, shown: readonly string[]): Va
     Object.keys(columns).find((name) => [name, columns[name].label].map(plain).includes(plain(head)));
   const hasHead = lines[0]?.some((head) => settingOf(head) === shown[0]);
   const names = hasHead ? lines[0].map((head) => settingOf(head) ?? head) : shown;
+  // A spreadsheet writes TRUE, and may capitalise a choice.
+  const textOf = (name: string, cell: string): string =>
+    columns[name]?.choices || typeof columns[name]?.default === 'boolean' ? cell.toLowerCase() : cell;
   return lines
     .slice(Number(hasHead))
     .map((cells) =>
       Object.fromEntries(
-        cells.flatMap((cell, i) => (cell.trim() ? [[names[i] ?? `column ${i + 1}`, cell.trim()] as const] : [])),
+        cells.flatMap((cell, i) =>
+          cell.trim() ? [[names[i] ?? `column ${i + 1}`, textOf(names[i], cell.trim())] as const] : [],
+        ),
       ),
     );
 }

@@ -52,10 +52,12 @@ const namesOf = (items: readonly { name: string }[]): string[] => items.map(({ n
 
 /** On a board with many clamps, "i4" is the fourth of them, and no neutral. */
 const clampsOf = ({ measured }: Choice): Role[] =>
-  measured.filter(({ name, conductor }) => conductor !== 'neutral' || /4$|^i_?0$/i.test(name));
+  measured.filter(({ name, conductor }) => conductor !== 'neutral' || /4|^i_?0/i.test(name));
+
+const showLines = (voltages: readonly Role[]): boolean => voltages.length > 1 && voltages.every(isLineToLine);
 
 function wiringByNames(u: Choice, i: Choice, hasNamedCurrents: boolean): Wiring {
-  if (u.phases.length > 1 && u.phases.every(isLineToLine)) return 'delta';
+  if (showLines(u.phases)) return 'delta';
   const clamps = hasNamedCurrents ? i.phases : clampsOf(i);
   // Three phases may be measured with only one of their voltages.
   const hints = [i.isSet && clamps.length <= MAX_PHASES + 1, u.phases.some(phaseOf), clamps.some(hasPhaseName)].filter(
@@ -86,16 +88,23 @@ export function findCircuit(block: Channels, settings: { voltages?: string; curr
     stated,
     u.phases[0],
   );
-  const wanted = stated === 'auto' ? wiringByNames(u, i, namedCurrents.length > 0) : stated;
+  const isByNames = stated === 'auto' || namedVoltages.some((name) => getOwn(block.labels, name)?.calculated);
+  const wanted = isByNames ? wiringByNames(u, i, namedCurrents.length > 0) : stated;
 
   const isThreeWire = wanted === 'delta' || wanted === 'delta-to-earth';
-  const lines = isThreeWire ? lineVoltagesOf(u.phases, wanted)?.map((line) => withFreeName(line, measured)) : undefined;
-  const lineCurrents = lines && lineCurrentsOf(i.phases, u.phases)?.map((line) => withFreeName(line, measured));
+  const needed = isThreeWire
+    ? lineVoltagesOf(u.phases, wanted)?.map((line) => withFreeName(line, measured))
+    : undefined;
+  const neededCurrents = needed && lineCurrentsOf(i.phases, u.phases)?.map((line) => withFreeName(line, measured));
+  const isIncomplete =
+    namedVoltages.length + namedCurrents.length > 0 &&
+    !areCalculated(block, [...(needed ?? []), ...(neededCurrents ?? [])]);
+  const [lines, lineCurrents] = isIncomplete ? [] : [needed, neededCurrents];
   const clamps = wanted === 'circuits' && !namedCurrents.length ? clampsOf(i) : i.phases;
   const [voltages, currents] = [namesOf(lines ?? u.phases), namesOf(lineCurrents ?? clamps)];
   const fits = isThreeWire ? lines !== undefined : voltages.length === (wanted === 'split-phase' ? 2 : 1);
   const wiring = fits && (isThreeWire || wanted === 'split-phase' || wanted === 'circuits') ? wanted : undefined;
-  const isUnfit = !wiring && voltages.length > 0 && (isThreeWire || wanted === 'split-phase');
+  const isUnfit = !wiring && !isIncomplete && voltages.length > 0 && (isThreeWire || wanted === 'split-phase');
   const paired = !isUnfit && currents.length > 0 && (wiring === 'circuits' || voltages.length === currents.length);
 
   const choiceNote = (setting: string, phases: readonly Role[], others: readonly Role[]): string =>
@@ -110,6 +119,12 @@ export function findCircuit(block: Channels, settings: { voltages?: string; curr
     !namedCurrents.length && otherCurrents.length > 0 && choiceNote('currents', clamps, otherCurrents),
     isUnfit &&
       `The wiring ${wanted} does not fit the voltages ${listOf(voltages)}, so power is left out. Check the setting wiring.`,
+    isIncomplete &&
+      paired &&
+      'The three wires cannot be completed from the settings voltages and currents, so the channels are paired as named. Only the total active and reactive power of two wattmeters is then right. Choose the channels in the meter or replay node.',
+    (wanted === 'star' || wanted === 'delta-to-earth') &&
+      showLines(u.phases) &&
+      `By their names, ${listOf(namesOf(u.phases))} lie between the lines. If so, the wiring ${wanted} gives wrong results. Set wiring to delta in the meter or replay node.`,
     !paired &&
       !isUnfit &&
       voltages.length > 0 &&
@@ -134,6 +149,15 @@ export function findCircuit(block: Channels, settings: { voltages?: string; curr
     missing: [...(lines ?? []), ...(lineCurrents ?? [])].filter(({ name }) => !names.includes(name)),
     notes,
   };
+}
+
+/** Channels are calculated before any node's own choice is known, so they may come from another feeder or bus. */
+function areCalculated(block: Channels, lines: readonly Line[]): boolean {
+  const measured = Object.entries(block.channels).filter(([name]) => !getOwn(block.labels, name)?.calculated);
+  const usual = findCircuit({ ...block, channels: Object.fromEntries(measured) }).missing.map((line) =>
+    JSON.stringify(line),
+  );
+  return lines.every((line) => !line.terms || usual.includes(JSON.stringify(line)));
 }
 
 /** A calculated channel must not take a measured one's name. */

@@ -54,10 +54,26 @@ export function lineVoltagesOf(voltages: readonly Role[], wiring: 'delta' | 'del
   return completed(voltages.every(isLineToLine) ? byPhase(voltages) : names.map((name) => [name, 1]), VOLTAGE_NAMES);
 }
 
+/** Currents inside a delta winding, such as "iab", give those of the lines: i1 = i12 − i31. It takes all three. */
+function fromWindings(currents: readonly Role[]): Line[] | undefined {
+  const windings = byPhase(currents).filter((entry) => entry !== undefined);
+  if (windings.length < 3) return undefined;
+  return windings.map((winding, k) => {
+    const [name, sign] = windings[(k + 2) % 3];
+    return { name: CURRENT_NAMES[k], terms: [winding, [name, -sign]] };
+  });
+}
+
 /** Two currents whose names do not tell their lines are those of L1 and L3. Nothing if there are too few. */
 export function lineCurrentsOf(currents: readonly Role[], voltages: readonly Role[]): Line[] | undefined {
+  if (currents.length > 1 && currents.every(isLineToLine)) return fromWindings(currents);
   if (currents.length !== 2) return currents.length === 3 ? currents.map(({ name }) => ({ name })) : undefined;
-  const named =
-    currents.every(hasPhaseName) || !areWattmeters(voltages) ? completed(byPhase(currents), CURRENT_NAMES) : undefined;
+  // Beside U12 and U32, the names I1 and I2 count the wattmeters.
+  const isAgainstL2 =
+    byPhase(voltages)
+      .map((entry) => entry?.[1])
+      .join() === '1,-1,';
+  const areCounted = areWattmeters(voltages) || (isAgainstL2 && !currents.some((role) => phaseOf(role) === 3));
+  const named = currents.every(hasPhaseName) || !areCounted ? completed(byPhase(currents), CURRENT_NAMES) : undefined;
   return named ?? completed([[currents[0].name, 1], undefined, [currents[1].name, 1]], CURRENT_NAMES);
 }

@@ -15,7 +15,7 @@ export const meantNominalOf = (volts: readonly number[], nominalVolts: number): 
   [nominalVolts * Math.sqrt(3), nominalVolts / Math.sqrt(3)].find((level) => areNear(volts, level, TOLERANCE.mistaken));
 
 export const mistakenNominalNote = (nominalVolts: number, meantVolts: number): string =>
-  `The nominal voltage of ${significant(nominalVolts, 6)} V is off by √3, so the level is not judged. It is probably ${significant(meantVolts, 3)} V: phase to neutral, or between the lines only with three wires.`;
+  `The nominal voltage of ${significant(nominalVolts, 6)} V is off by √3, so the level is not judged. It is probably ${significant(meantVolts, 3)} V: phase to neutral, or between the lines only with three wires. If it is right, check the setting wiring.`;
 
 /** Follows one stream. Once its voltage has stood at the nominal value, a level that is off by √3 is a real one. */
 export class NominalCheck {

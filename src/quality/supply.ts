@@ -51,7 +51,7 @@ export class SupplyMonitor {
   changes = noChanges();
   readonly nominal?: NominalCheck;
   /** For how long each phase has been beyond a threshold of the nominal voltage. One that begins there has always been. */
-  private readonly beyondMs: number[];
+  private readonly beyondMs: (number | undefined)[] = [];
   private readonly hasUnits: boolean;
   private readonly excursions: Excursion[];
   private readonly levels: ReferenceLevel[];
@@ -77,7 +77,6 @@ export class SupplyMonitor {
     const reference = (options.nominal ?? options.nominalVolts) ? 'nominal' : 'recent';
     this.excursions = ([-1, 1] as const).map((sign) => new Excursion(sign, names, thresholds, reference));
     if (options.nominalVolts && !options.nominal) this.nominal = new NominalCheck(options.nominalVolts);
-    this.beyondMs = names.map(() => Infinity);
     this.hasUnits = names.every((name) => parseUnit(getOwn(units, name))?.quantity === 'voltage');
     this.levels = names.map(() => new ReferenceLevel(thresholds, patienceMs));
     this.scales = names.map((name) => unitScale(units, name));
@@ -227,8 +226,11 @@ export class SupplyMonitor {
     const ofLevel = this.percentOfLevel(phase, rms);
     const margin = beyondMs[phase] ? DEFAULT_THRESHOLDS.hysteresis : 0;
     const isBeyond = this.excursions.some((excursion) => excursion.beyond(percent) > -margin);
-    beyondMs[phase] = isBeyond ? beyondMs[phase] + 500 / this.frequencyHz : 0;
-    return beyondMs[phase] > MAX_FLAGGING_MS ? ofLevel : percent;
+    const lastedMs = isBeyond ? (beyondMs[phase] ?? Infinity) + 500 / this.frequencyHz : 0;
+    beyondMs[phase] = lastedMs;
+    if (lastedMs <= MAX_FLAGGING_MS) return percent;
+    // The way back to the nominal voltage is no dip or swell.
+    return percent < 100 ? Math.min(ofLevel, 100) : Math.max(ofLevel, 100);
   }
 
   private percentOfLevel(phase: number, rms: number): number {

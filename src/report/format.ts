@@ -52,7 +52,8 @@ const REFERENCES = { nominal: ' of nominal', recent: ' of the level before' };
 export function eventLevel({ type, percent, voltage, reference, change, steadyChange }: VoltageEvent): string {
   if (change !== undefined) return `by ${fixed(change, 1, '%')}, lasting ${fixed(steadyChange, 1, '%')}`;
   const base = type === 'harmonic' ? ' of the fundamental' : reference ? REFERENCES[reference] : '';
-  return `${fixed(percent, 1, '%')}${base}${voltage === undefined ? '' : ` (${voltage < 1000 ? fixed(voltage, 1, 'V') : prefixed(voltage, 'V')})`}`;
+  const volts = voltage === undefined ? '' : ` (${voltage < 1000 ? fixed(voltage, 1, 'V') : prefixed(voltage, 'V')})`;
+  return `${fixed(percent, 1, '%')}${volts}${base}`;
 }
 
 /** A row for a report's facts, if the supply was described. */

@@ -23,6 +23,10 @@ const WAYS = {
   'three line voltages': [([a, b, c], [ia, ib, ic]) => ({ uab: a - b, ubc: b - c, uca: c - a, ia, ib, ic })],
   'two wattmeters': [([a, b, c], [ia, , ic]) => ({ uab: a - b, ucb: c - b, ia, ic })],
   'two wattmeters with no names': [([a, b, c], [i1, , i2]) => ({ u1: a - b, u2: c - b, i1, i2 }), 'delta'],
+  'two wattmeters that are counted': [([a, b, c], [I1, , I2]) => ({ U12: a - b, U32: c - b, I1, I2 })],
+  'the currents of a delta winding': [
+    ([a, b, c], [x, y, z]) => ({ uab: a - b, ubc: b - c, iab: (x - y) / 3, ibc: (y - z) / 3, ica: (z - x) / 3 }),
+  ],
   'French names and a residual': [([a, b, c], [I1, I2, I3]) => ({ I1, I2, I3, U21: a - b, U32: b - c, Vo: a + b + c })],
   'red, yellow and blue': [([r, y, b], [Ir, Iy, Ib]) => ({ Vbr: b - r, Vry: r - y, Vyb: y - b, Ib, Ir, Iy })],
   'against earth': [([u1, u2, u3], [i1, i2]) => ({ u1, u2, u3, i1, i2 }), 'delta-to-earth'],
@@ -82,6 +86,21 @@ describe('three wires', () => {
   it('follow the metrics’ own choice of two wattmeters', () => {
     const at = (t) => WAYS['two wattmeters'][0](star(230, 50 * t), star(10, 50 * t));
     near(newest(at, undefined, { voltages: 'uab, ucb', currents: 'ia, ic' }).power.total.powerFactor, 1, 1e-6);
+  });
+
+  it('never complete the chosen feeder or bus from another', () => {
+    const at = (t) => {
+      const [[a, b, c], [ia, , ic]] = [star(230, 50 * t), star(10, 50 * t)];
+      return { uab_x: 9 * (a - b), ucb_x: 9 * (c - b), uab_y: a - b, ucb_y: c - b, ia, ic };
+    };
+    const { power, note } = newest(at, undefined, { voltages: 'uab_y, ucb_y', currents: 'ia, ic' });
+    near(power.total.active, 6900, 0.1);
+    assert.match(note, /paired as named/);
+  });
+
+  it('let the calculated line voltages be named', () => {
+    const at = (t) => WAYS['against earth'][0](star(230, 50 * t), star(10, 50 * t));
+    near(newest(at, { wiring: 'delta-to-earth' }, { voltages: 'u12, u23, u31' }).power.total.active, 6900, 0.1);
   });
 
   it('are known by their names', () => {
@@ -164,6 +183,7 @@ describe('an installation', () => {
     [(c) => ({ u1: sine(400, c), u2: sine(400, c + 1 / 6) }), undefined, /wiring to delta in/],
     [(c) => ({ u1: sine(400, c), u2: sine(400, c - 1 / 3) }), 'delta', /other way round/],
     [(c) => ({ u1: sine(120, c), u2: sine(120, c) }), 'split-phase', /not opposite/],
+    [(c) => WAYS['three line voltages'][0](star(230, c), star(1, c)), 'star', /wiring to delta in/],
     [(c) => ({ u: sine(400, c), i: sine(1, c) }), 'delta', /does not fit/],
     [
       (c) => ({ u: sine(230, c), i1: sine(5, c), i2: sine(5, c - 1 / 3), i3: sine(5, c + 1 / 3) }),
@@ -189,6 +209,29 @@ describe('an installation', () => {
       [new Set(flagsOf((t) => (t > 0.5 && t < 0.7 ? 200 : 212))), flagsOf(() => 195)],
       [new Set(['dip']), []],
     );
+  });
+
+  it('flags a dip from a level just inside the threshold', () => {
+    const blocks = blocksFor((t) => ({ u: sine(t > 0.5 ? 200 : 209, 50 * t) }), { nominalVoltage: 230 }, 1.2);
+    assert.deepEqual(metricsOf(blocks).at(-1).flags, ['dip']);
+  });
+
+  it('flags no swell when an undervoltage ends', () => {
+    const blocks = blocksFor((t) => ({ u: sine(t < 0.7 ? 95 : 120, 60 * t) }), { nominalVoltage: 120 }, 1.2);
+    assert.deepEqual(
+      metricsOf(blocks).flatMap(({ flags }) => flags),
+      [],
+    );
+  });
+
+  it('of a split phase gets a note if its nominal voltage is that of both legs', () => {
+    const at = (t) => ({ u1: sine(120, 60 * t), u2: -sine(120, 60 * t) });
+    assert.match(newest(at, { wiring: 'split-phase', nominalVoltage: 240 }).note, /one leg, 120 V/);
+  });
+
+  it('with many clamps counts the fourth, whatever follows its number', () => {
+    const at = (t) => ({ u: sine(230, 50 * t), i3_car: sine(1, 50 * t), i4_oven: sine(2, 50 * t) });
+    near(newest(at).power.total.active, 690, 0.1);
   });
 
   it('with a nominal voltage that is off by √3 gives a note, and no verdict or false event', () => {

@@ -29,9 +29,7 @@ export function layoutOf(estimate: Estimate, settings: { voltages?: string; curr
   const names = Object.keys(estimate.channels);
   const { circuit, paired, missing, notes } = findCircuit(estimate, settings);
   if (missing.length)
-    throw new Error(
-      'With three wires, the settings voltages and currents must name three of each. Or choose the channels in the meter or replay node.',
-    );
+    throw new Error('The wiring was changed behind the FLL node. Set it in the meter or replay node.');
   const earthNames = circuit.earthVoltages ?? (circuit.lineToLine ? [] : circuit.voltages);
   const [voltages, currents, earthVoltages] = [circuit.voltages, circuit.currents, earthNames].map((list) =>
     list.map((name) => names.indexOf(name)),

@@ -24,6 +24,8 @@ const MAX_RESIDUAL = 20;
 const VOLTAGE_ANGLE_TOLERANCE = 10;
 /** More zero sequence than this, in %, is no ordinary unbalance. */
 const MAX_ZERO_PERCENT = 10;
+/** How far, as a share, a leg of a split phase may be from the voltage that it is taken for. */
+const LEG_TOLERANCE = 0.08;
 const MIN_SWITCHED_RESIDUAL_PERCENT = 25;
 
 const degreesBetween = (a: number, b: number): number => wrapAngle((a - b) * RADIANS_PER_DEGREE) / RADIANS_PER_DEGREE;
@@ -70,7 +72,7 @@ const otherPhaseNote = (pairs: Pairs): string =>
 
 /** What the voltages say against the wiring that is stated or guessed. */
 function wiringNote(
-  { names, voltages, circuit, installation }: Layout,
+  { names, voltages, scales, circuit, installation }: Layout,
   channels: readonly ChannelMetrics[],
   sequences: Sequences | undefined,
 ): string | undefined {
@@ -80,12 +82,16 @@ function wiringNote(
   const { unbalance, zeroUnbalance } = sequences ?? {};
   const listed = listOf(voltages.map((voltage) => names[voltage]));
   const advice = (wiring: Wiring): string => `Set wiring to ${wiring} in the meter or replay node.`;
-  if (circuit.wiring === 'split-phase')
-    return isApart(0) || isApart(120)
-      ? `The voltages ${listed} are not opposite, as two legs are. Check the setting wiring, and their leads.`
+  if (circuit.wiring === 'split-phase') {
+    if (isApart(0) || isApart(120))
+      return `The voltages ${listed} are not opposite, as two legs are. Check the setting wiring, and their leads.`;
+    const legVolts = (installation?.nominalVoltage ?? NaN) / 2;
+    return voltages.every((leg) => Math.abs((channels[leg].rms * scales[leg]) / legVolts - 1) < LEG_TOLERANCE)
+      ? `Each leg has half the nominal voltage. Unless this is a dip, set nominalVoltage to that of one leg, ${legVolts} V.`
       : undefined;
+  }
   if (circuit.wiring === 'delta' && (zeroUnbalance ?? 0) > MAX_ZERO_PERCENT)
-    return `The voltages ${listed} do not sum to zero, so they do not lie between the lines. ${advice('delta-to-earth')}`;
+    return `The voltages ${listed} do not sum to zero, as those between the lines do. Check their leads and fuses. Are they measured against earth? ${advice('delta-to-earth')}`;
   if (circuit.wiring === 'delta' && isApart(60))
     return 'One of the two line voltages is probably measured the other way round. Name them by their lines, as u12 and u23, or u12 and u32.';
   if (circuit.wiring || installation?.wiring) return undefined;

@@ -35,7 +35,8 @@ export function Phasors({ metrics, lost }: { metrics: AnyMetrics; lost: readonly
       ? []
       : `${line} ${lag ? `${lag < 0 ? 'leads' : 'lags'} by ${Math.abs(lag)}°` : 'is in phase'}`;
   });
-  const hint = `Thin arrows are voltages and thick ones currents. ${lags.length ? `The current in ${lags.join(', ')}.` : ''}`;
+  const against = metrics.circuit?.lineToLine ? ', each against its voltage to the star point, which is not drawn' : '';
+  const hint = `Thin arrows are voltages and thick ones currents. ${lags.length ? `The current in ${lags.join(', ')}${against}.` : ''}`;
   return (
     <Card title="Phasors and wiring" half hint={hint}>
       <svg class="phasors" viewBox="-135 -122 270 244" role="img" aria-label={`Phasor diagram. ${hint}`}>
