@@ -31,7 +31,7 @@ function withVariables(node: FlowNode): FlowNode {
   return {
     ...node,
     ...('broker' in node && { broker: BROKER_ID }),
-    ...(node.type === 'msogi-meter' && 'broker' in node && { topic: '${MSOGI_TOPIC}' }),
+    ...(node.type === 'msogi-meter' && /[#+]/.test(String(node.topic)) && { topic: '${MSOGI_TOPIC}' }),
   };
 }
 

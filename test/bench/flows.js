@@ -1,18 +1,14 @@
 // The flows that people build: in a row, with forks, and the whole instrument in real time.
 const assert = require('node:assert/strict');
-const { readFileSync } = require('node:fs');
-const { join } = require('node:path');
 const { setImmediate: nextTurn, setTimeout: sleep } = require('node:timers/promises');
 const { Emulator } = require('../..');
-const { histories } = require('../../dist/nodes/shared/histories');
-const INSTRUMENT = require('../../examples/Instrument/01 - Instrument.json');
-const { scratchFolder } = require('../support/waiting');
 const { graph } = require('../support/wiring');
+const { coreShares, deployInstrument } = require('./instrument');
 const { plainLoop } = require('./plain-loop');
 const { cpuMicroseconds, printTable, spreadOf } = require('./timing');
 
 const ROUNDS = { warm: 3, timed: 7 };
-const LIVE = { meters: 10, rounds: 3, seconds: 60 };
+const LIVE_METERS = 10;
 const BINARY = { format: 'float32le', sampleRate: 10_000 };
 const ROW = {
   n0: ['meter', ['bank'], BINARY],
@@ -77,42 +73,22 @@ async function race(runtime, flow, meters, channelCount) {
   ];
 }
 
-/** Only Linux tells another process's CPU time. Elsewhere the history's share is left out. */
-function historyMicroseconds() {
-  const [{ child }] = histories;
-  return process.platform === 'linux'
-    ? Number(readFileSync(`/proc/${child.pid}/schedstat`, 'utf8').split(' ')[0]) / 1000
-    : 0;
-}
-
-/** In real time, since the history's writes and the viewer's updates go by the clock. */
 async function instrument(runtime) {
   const texts = blocksAt(6400).map(({ sampleRate, units, channels }) =>
     JSON.stringify({ sampleRate, units, channels }).slice(1),
   );
-  const settings = {
-    'msogi-meter': { id: 'n0', broker: '' },
-    'msogi-history': { file: join(scratchFolder(), 'bench.db') },
-  };
-  await runtime.deploy(
-    INSTRUMENT.filter(({ type }) => type !== 'mqtt-broker').map((node) => ({ ...node, ...settings[node.type] })),
-  );
+  await deployInstrument(runtime);
   const viewer = await runtime.watch('m0');
-  const [shares, startMs] = [[], Date.now()];
+  const startMs = Date.now();
   let count = 0;
   async function play(seconds) {
     for (const end = count + 10 * seconds; count < end; count++) {
       const payload = Buffer.from(`{"time":${startMs + 100 * count},${texts[count % texts.length]}`);
-      for (let m = 0; m < LIVE.meters; m++) runtime.inject({ topic: `m${m}`, payload });
+      for (let m = 0; m < LIVE_METERS; m++) runtime.inject({ topic: `m${m}`, payload });
       await sleep(Math.max(0, startMs + 100 * (count + 1) - Date.now()));
     }
   }
-  await play(20);
-  for (let round = 0; round < LIVE.rounds; round++) {
-    const before = historyMicroseconds();
-    const own = await cpuMicroseconds(() => play(LIVE.seconds));
-    shares.push((own + historyMicroseconds() - before) / (1e6 * LIVE.seconds * LIVE.meters));
-  }
+  const shares = (await coreShares(play)).map((share) => share / LIVE_METERS);
   assert.ok(Math.abs(viewer.stop().detail.metrics.frequency - 50) < 0.005);
   return [
     spreadOf(

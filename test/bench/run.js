@@ -1,8 +1,20 @@
-// npm run bench [-- throughput flows latency scaling lock field flicker notice history day]
+// npm run bench [-- throughput flows latency scaling lock field flicker notice history readings day]
 const { cpus } = require('node:os');
 const { startRuntime } = require('./runtime');
 
-const PARTS = ['throughput', 'flows', 'latency', 'scaling', 'lock', 'field', 'flicker', 'notice', 'history', 'day'];
+const PARTS = [
+  'throughput',
+  'flows',
+  'latency',
+  'scaling',
+  'lock',
+  'field',
+  'flicker',
+  'notice',
+  'history',
+  'readings',
+  'day',
+];
 
 async function main() {
   const chosen = process.argv.slice(2);

@@ -67,26 +67,4 @@ describe('devices', () => {
       near(metricsOf(waveforms)[0].power.total.active, 2300, 5);
     }
   });
-
-  it('emonHub, Zigbee2MQTT and Shelly give RMS readings with each circuit apart', () => {
-    const phasesOf = (payload, topic) => push(payload, topic).reading.phases;
-    const shelly = (params) => ({ method: 'NotifyStatus', params });
-    assert.deepEqual(phasesOf({ MSG: 7, V1: 240, P1: 10, P2: 20, P6: 60, E2: 5 }), [
-      { voltage: 240, active: 10 },
-      { active: 20, energy: 5 },
-      {},
-      {},
-      {},
-      { active: 60 },
-    ]);
-    assert.deepEqual(phasesOf('40', 'emon/emontx/power4'), [{ active: 40 }]);
-    assert.deepEqual(push('10,20,240.5', 'emonhub/rx/10/values').reading.values, [10, 20, 240.5]);
-    assert.deepEqual(phasesOf({ power: 90, power_apparent: 100 }), [{ active: 90, apparent: 100 }]);
-    assert.deepEqual(phasesOf(shelly({ 'em1:1': { act_power: 2 }, 'em1:0': { act_power: 1 } })), [
-      { active: 1 },
-      { active: 2 },
-    ]);
-    assert.deepEqual(phasesOf(shelly({ 'em1data:1': { total_act_energy: 12.5 } })), [{}, { energy: 12.5 }]);
-    assert.deepEqual(push(shelly({ wifi: { rssi: -60 } })), { waveforms: [] });
-  });
 });

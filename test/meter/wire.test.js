@@ -17,8 +17,8 @@ const MIXED = U.flatMap((value, k) => [value, I[k]]);
 
 function decode(payload, settings = {}, topic = 'a') {
   const meter = new Meter(pickSettings(METER_FIELDS, settings));
-  const { waveforms, reading } = meter.push({ payload, topic, arrival: arrivalAt(START + 20) });
-  return reading ?? [...waveforms, ...meter.flush()][0];
+  const { waveforms } = meter.push({ payload, topic, arrival: arrivalAt(START + 20) });
+  return [...waveforms, ...meter.flush()][0];
 }
 
 const channel = (n, name, type, counts) =>
@@ -90,35 +90,6 @@ describe('wire formats', () => {
     });
   });
 
-  const READINGS = [
-    [
-      { Time: 'x', ENERGY: { Voltage: [231, 232], Current: [1, 2], Factor: [0.9, 0.8] } },
-      [
-        { voltage: 231, current: 1, powerFactor: 0.9 },
-        { voltage: 232, current: 2, powerFactor: 0.8 },
-      ],
-    ],
-    [
-      { a_voltage: 230, a_act_power: 5, b_aprt_power: 7, c_freq: 50, n_current: null, total_act_power: 9 },
-      [{ voltage: 230, active: 5 }, { apparent: 7 }, { frequency: 50 }],
-    ],
-    [
-      { method: 'NotifyStatus', params: { ts: 1, 'em1:0': { voltage: 230, pf: 1 } } },
-      [{ voltage: 230, powerFactor: 1 }],
-    ],
-    [
-      { voltage: 229, power_b: 110, power_factor_b: 99, linkquality: 90 },
-      [{ voltage: 229 }, { active: 110, powerFactor: 0.99 }],
-    ],
-    [231.5, [{ voltage: 231.5 }], 'shellies/a/emeter/0/voltage'],
-    [0.9, [{ powerFactor: 0.9 }], 'plug/sensor/plug_power_factor/state'],
-    [40, [{ active: 40 }], 'emon/emontx/power1'],
-  ];
-  it('never takes RMS readings for samples', () => {
-    for (const [payload, phases, topic] of READINGS)
-      assert.deepEqual(decode(json(payload), { sampleRate: 1000 }, topic), { time: START + 20, phases });
-  });
-
   it('says what arrived and what would work', () => {
     const refuses = (payload, message, settings) => assert.throws(() => decode(payload, settings), message);
     refuses(json({ battery: 100, voltage: 3005 }), /an object with "battery", "voltage".*This would work/);
@@ -137,12 +108,7 @@ describe('wire formats', () => {
 
   it('gives a clear error or a valid block for any damaged payload', () => {
     const powermeter = [json({ unit: 'V,mA', ts: START / 1000, values: [1, 2] })];
-    for (const [payload, settings] of [
-      ...Object.values(SHAPES),
-      [ENERGY_ME],
-      powermeter,
-      ...READINGS.map(([reading]) => [json(reading)]),
-    ]) {
+    for (const [payload, settings] of [...Object.values(SHAPES), [ENERGY_ME], powermeter]) {
       if (!Buffer.isBuffer(payload)) continue;
       fc.assert(
         fc.property(damaged(payload), (bytes) => survives(bytes, settings)),

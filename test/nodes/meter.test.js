@@ -11,15 +11,35 @@ const BLOCKS = blocksOf(synthesise([{}], { sampleRate: 6400 }), 640).map((block,
 describe('msogi-meter', () => {
   afterEach(unload);
 
-  it('says plainly why an RMS-only meter gives no harmonics', async () => {
-    const flow = await load([['meter']]);
+  it('sends readings to output 2, and says so in its status', async () => {
+    const flow = await load([['meter', { sampleRate: 1000 }]]);
     await flow.feed(['{"voltage":230,"power":5}', { voltage: 231 }]);
     assert.deepEqual([flow.out.length, flow.second.map(({ payload }) => payload.phases[0].voltage)], [0, [230, 231]]);
-    await until(() => flow.status().text === 'RMS only: no harmonics');
-    assert.deepEqual(
-      flow.calls('warn').map((text) => /No harmonics can be had/.test(text)),
-      [true],
+    await until(() => flow.status().text === 'readings');
+    assert.deepEqual(flow.calls('warn'), []);
+  });
+
+  it('counts the rest of a home’s broker, with no flood of errors and no false meter', async () => {
+    const flow = await load([['meter']]);
+    const others = upTo(40).map((n) => ({ topic: `home/room${n}`, payload: `{"temperature":${n}}` }));
+    await flow.send(
+      ...others,
+      { topic: 'zigbee2mqtt/door', payload: '{"battery":90,"voltage":3005,"contact":true}' },
+      { topic: 'printer/power', payload: '12' },
+      { topic: 'tele/plug/SENSOR', payload: '{"ENERGY":{"Voltage":230}}' },
     );
+    assert.deepEqual(
+      flow.second.map(({ payload }) => payload.device),
+      ['plug'],
+    );
+    assert.ok(flow.errors.length <= 3);
+    await until(() => flow.status().text === 'readings; 41 not understood');
+  });
+
+  it('points to fields for a list of harmonics, which are no samples', async () => {
+    const flow = await load([['meter']]);
+    await flow.feed([{ harmonics_U_L1: [100, 0.1, 2, 0, 3, 0, 1] }]);
+    assert.match(await until(() => flow.errors[0]), /fields/);
   });
 
   it('takes the rate from msg.sampleRate, also as text', async () => {

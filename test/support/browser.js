@@ -33,3 +33,7 @@ exports.openBrowser = async (options) => {
     close: () => browser.close(),
   };
 };
+
+/** Saves a picture of the page, if `SHOTS` names a folder for it. */
+exports.saveShot = (page, name) =>
+  process.env.SHOTS && page.screenshot({ path: join(process.env.SHOTS, `${name}.png`), fullPage: true });

@@ -55,6 +55,7 @@ exports.createMosquitto = async () => {
   }
   return {
     connect,
+    url: `mqtt://${USER}:${PASSWORD}@127.0.0.1:${port}`,
     async start() {
       child = spawn('mosquitto', ['-c', config], { env, stdio: 'ignore' });
       await (await until(() => connect().catch(() => undefined))).endAsync();

@@ -59,6 +59,16 @@ describe('the editor', () => {
       id,
     );
 
+  it('meter: shows what it understands of a pasted message', async () => {
+    await openRow([['meter', { fields: [{ path: 'd.u[1]', quantity: 'voltage', phase: 2, scale: 0.1 }] }]]);
+    await edit('n0');
+    await page.getByText('Try a message with readings').click();
+    await page.getByLabel('Payload to try').fill('{"d":{"u":[0,2304]}}');
+    await page.getByText('voltage of L2: 230.4 V').waitFor();
+    await page.getByLabel('Payload to try').fill('{"<b>":1}');
+    await page.getByText(/No reading is found/).waitFor();
+  });
+
   it('meter: takes fifty rows from a spreadsheet, names a faulty one, and draws the wiring', async () => {
     await openRow([['meter']]);
     await edit('n0');

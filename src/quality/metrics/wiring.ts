@@ -26,6 +26,8 @@ const VOLTAGE_ANGLE_TOLERANCE = 10;
 const MAX_ZERO_PERCENT = 10;
 /** How far, as a share, a leg of a split phase may be from the voltage that it is taken for. */
 const LEG_TOLERANCE = 0.08;
+/** Nominal voltages that are far more often between the lines than to a neutral. */
+const LINE_VOLTS = { from: 380, to: 480 };
 const MIN_SWITCHED_RESIDUAL_PERCENT = 25;
 
 const degreesBetween = (a: number, b: number): number => wrapAngle((a - b) * RADIANS_PER_DEGREE) / RADIANS_PER_DEGREE;
@@ -99,6 +101,14 @@ function wiringNote(
     return `The voltages ${listed} are opposite, like the legs of a split-phase supply. ${advice('split-phase')}`;
   if (voltages.length === 2 && isApart(60))
     return `The voltages ${listed} are 60° apart, like those of two wattmeters on three wires. ${advice('delta')}`;
+  const nominalVolts = installation?.nominalVoltage ?? NaN;
+  if (
+    nominalVolts >= LINE_VOLTS.from &&
+    nominalVolts <= LINE_VOLTS.to &&
+    voltages.length === 3 &&
+    voltages.every((phase) => Math.abs((channels[phase].rms * scales[phase]) / nominalVolts - 1) < LEG_TOLERANCE)
+  )
+    return `The voltages ${listed} are taken to be ${nominalVolts} V to the neutral. Are they between the lines? ${advice('delta')} If not, set it to star.`;
   if ((zeroUnbalance ?? 0) > MAX_ZERO_PERCENT && (unbalance ?? Infinity) < MAX_ZERO_PERCENT / 4)
     return `The voltages between the lines are even, but ${listed} are not, as on three wires or a high leg. ${advice('delta-to-earth')} With four wires, check the neutral.`;
   return undefined;

@@ -29,7 +29,7 @@ const Row = ({ meter }: { meter: MeterSummary }): JSX.Element => (
       {meter.note && <div class="quiet">{meter.note}</div>}
     </td>
     <td data-label="Newest data">{meter.ageMs < 1000 ? 'now' : `${roughDuration(meter.ageMs)} ago`}</td>
-    <td data-label="Voltage per phase">
+    <td data-label="Voltage">
       <Judged isOver={meter.exceeded.includes('voltage')}>{voltageText(meter)}</Judged>
     </td>
     <td data-label="Frequency">
@@ -62,9 +62,7 @@ export function MetersPage({ snapshot, allStored }: PageProps): JSX.Element {
                 <th>Meter</th>
                 <th class="text">State</th>
                 <th>Newest data</th>
-                <th>
-                  Voltage <small>per phase</small>
-                </th>
+                <th>Voltage</th>
                 <th>Frequency</th>
                 <th>
                   THD <small>worst phase</small>
