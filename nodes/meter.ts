@@ -5,7 +5,7 @@ import { isRecord } from '../src/core/records';
 import { readField } from '../src/core/settings';
 import { Streams } from '../src/core/streams';
 import { messageOf, quote } from '../src/core/text';
-import { significant } from '../src/dsp/numbers';
+import { significant } from '../src/dsp/tools/numbers';
 import { FairQueue } from '../src/meter/fair-queue';
 import { Meter, type MeterMessage } from '../src/meter/meter';
 import type { Device } from '../src/meter/readings/device';

@@ -1,6 +1,6 @@
 import { Prefilter } from '../src/analysis/prefilter';
 import type { Waveform } from '../src/core/messages';
-import { significant } from '../src/dsp/numbers';
+import { significant } from '../src/dsp/tools/numbers';
 import { defineNode, follow, waveformPayload } from './shared/node';
 import { perStream } from './shared/stage';
 import { good } from './shared/status';

@@ -3,7 +3,7 @@ import { describeBank } from '../../src/analysis/design-report';
 import { orderName } from '../../src/core/orders';
 import { parseDecimal, pickSettings } from '../../src/core/settings';
 import { plural } from '../../src/core/text';
-import { significant } from '../../src/dsp/numbers';
+import { significant } from '../../src/dsp/tools/numbers';
 import type { Extras, Values } from './dialog';
 import { plot } from './plot';
 import { livePreview } from './preview';

@@ -1,7 +1,7 @@
 import { READING_QUANTITIES } from '../../src/core/reading';
 import { getOwn } from '../../src/core/records';
 import { readField } from '../../src/core/settings';
-import { significant } from '../../src/dsp/numbers';
+import { significant } from '../../src/dsp/tools/numbers';
 import { FIELD_COLUMNS } from '../../src/meter/readings/fields';
 import { readMessage, telegramMessage } from '../../src/meter/readings/message';
 import { splitTelegrams } from '../../src/meter/readings/p1';

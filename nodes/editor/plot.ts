@@ -1,4 +1,4 @@
-import { clamp } from '../../src/dsp/numbers';
+import { clamp } from '../../src/dsp/tools/numbers';
 
 const [WIDTH, HEIGHT] = [440, 110];
 const MARGIN = { left: 44, right: 8, top: 6, bottom: 16 };

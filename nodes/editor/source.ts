@@ -1,5 +1,5 @@
 import { parseDecimal, pickSettings } from '../../src/core/settings';
-import { significant } from '../../src/dsp/numbers';
+import { significant } from '../../src/dsp/tools/numbers';
 import { Emulator } from '../../src/emulator/emulator';
 import { PRESETS, type Preset, type PresetName } from '../../src/emulator/presets';
 import type { HarmonicSetting } from '../../src/emulator/scenario';

@@ -3,7 +3,7 @@ import type { Node, NodeAPI, NodeDef, NodeMessage, NodeStatus } from 'node-red';
 import { isRecord } from '../../src/core/records';
 import { type Settings, pickSettings } from '../../src/core/settings';
 import { messageOf } from '../../src/core/text';
-import { tabulate } from '../../src/dsp/lists';
+import { tabulate } from '../../src/dsp/tools/lists';
 import { monotonicMs } from '../../src/time/clock';
 import { flushBeforeClose } from './closing';
 import { ErrorReporter } from './errors';

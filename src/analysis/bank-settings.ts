@@ -2,7 +2,7 @@ import { orderName, parseOrders } from '../core/orders';
 import { NUMBER, arrayOf, objectOf } from '../core/schema';
 import { type Options, type Settings, choice, flag, list, number, text } from '../core/settings';
 import { MAX_ORDERS } from '../core/size-limits';
-import type { Complex } from '../dsp/complex';
+import type { Complex } from '../dsp/tools/complex';
 
 /** The least distance between two orders. Closer ones would take over a second to separate at 50 Hz. */
 const MIN_ORDER_SPACING = 0.02;

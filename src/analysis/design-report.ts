@@ -2,11 +2,11 @@
 import { checker } from '../core/schema';
 import { readOptions } from '../core/settings';
 import { SAMPLE_RATE } from '../core/validate';
-import { type Complex, TAU } from '../dsp/complex';
-import { placeContinuous, polesAtSigma } from '../dsp/gains';
-import { stepErrors } from '../dsp/response';
+import { placeContinuous, polesAtSigma } from '../dsp/observer/gains';
+import { stepErrors } from '../dsp/observer/response';
+import { type Complex, TAU } from '../dsp/tools/complex';
 import { BANK_LIBRARY_FIELDS, type BankOptions, type BankSettings } from './bank-settings';
-import { type Design, UNIFORM_GAINS, designFor } from './design';
+import { type Design, designFor, UNIFORM_GAINS } from './design';
 
 const RESPONSE_POINTS = 120;
 const MAX_RESPONSE_SAMPLES = 50_000;

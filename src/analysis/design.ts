@@ -1,19 +1,19 @@
 /** Turns the bank's settings and a sample rate into a tuning, once for all streams that share them. */
 import { orderName } from '../core/orders';
-import { PARK_DISTANCE } from '../dsp/bank';
-import { type Complex, TAU, magnitude, subtract, conjugate } from '../dsp/complex';
-import { type Model, modesOf } from '../dsp/gains';
-import { Memo } from '../dsp/memo';
-import { significant } from '../dsp/numbers';
+import { PARK_DISTANCE } from '../dsp/observer/bank';
+import { type Model, modesOf } from '../dsp/observer/gains';
 import {
-  MAX_NOISE_GAIN,
   defaultSigma,
   findSigma,
+  MAX_NOISE_GAIN,
   noiseAgainstDft,
   noiseInError,
   settlingCycles,
-} from '../dsp/settling';
-import { Tuning, aliasDistance } from '../dsp/tuning';
+} from '../dsp/observer/settling';
+import { aliasDistance, Tuning } from '../dsp/observer/tuning';
+import { type Complex, conjugate, magnitude, subtract, TAU } from '../dsp/tools/complex';
+import { Memo } from '../dsp/tools/memo';
+import { significant } from '../dsp/tools/numbers';
 import { type BankSettings, parseBankOrders } from './bank-settings';
 
 const AUTO_ORDERS = 50;

@@ -1,6 +1,6 @@
 import type { FilterResponse } from '../core/messages';
-import { type Complex, ONE, TAU, multiply, subtract } from '../dsp/complex';
-import { OnePole } from '../dsp/filters';
+import { type Complex, ONE, TAU, multiply, subtract } from '../dsp/tools/complex';
+import { OnePole } from '../dsp/tools/filters';
 
 /** The complex gain of all the prefilters together at `frequencyHz`. */
 export function responseAt(filters: readonly FilterResponse[], frequencyHz: number): Complex {

@@ -2,8 +2,8 @@ import { type FilterResponse, type Frame, type FrameChannel, type TimedWaveform,
 import { byName } from '../core/records';
 import { asArray, channelsAsFloats } from '../core/samples';
 import { MAX_ORDERS } from '../core/size-limits';
-import { arctangent } from '../dsp/arctangent';
-import { angle, magnitude, wrapAngle } from '../dsp/complex';
+import { arctangent } from '../dsp/tools/arctangent';
+import { angle, magnitude, wrapAngle } from '../dsp/tools/complex';
 import type { Tracker } from '../dsp/tracker';
 import { bandwidthHz, responseAt } from './filter-response';
 

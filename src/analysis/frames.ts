@@ -1,6 +1,6 @@
 /** Reading an estimate's frames back into angles and samples. */
 import { type Estimate, type Frame, sampleCount } from '../core/messages';
-import { TAU, wrapAngle } from '../dsp/complex';
+import { TAU, wrapAngle } from '../dsp/tools/complex';
 
 export const referenceOf = ({ reference, channels }: Estimate): string =>
   reference !== undefined && Object.hasOwn(channels, reference) ? reference : Object.keys(channels)[0];

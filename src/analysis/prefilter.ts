@@ -3,8 +3,8 @@ import { byName } from '../core/records';
 import { type Options, type Settings, number, readOptions } from '../core/settings';
 import type { Stage } from '../core/stage';
 import { checkWaveform } from '../core/validate';
-import { DECIMATION_PASSBAND, OnePole, decimationTaps } from '../dsp/filters';
-import { Ring } from '../dsp/ring';
+import { DECIMATION_PASSBAND, OnePole, decimationTaps } from '../dsp/tools/filters';
+import { Ring } from '../dsp/tools/ring';
 import { Continuity } from '../time/continuity';
 
 export const PREFILTER_FIELDS = {

@@ -4,8 +4,8 @@ import { MAX_PHASES } from '../circuit/phase-choice';
 import { unitScale } from '../circuit/units';
 import type { Waveform } from '../core/messages';
 import { asFloats } from '../core/samples';
-import type { Candidate } from '../dsp/reference';
-import { distortionShare } from '../dsp/sine-fit';
+import type { Candidate } from '../dsp/frequency/reference';
+import { distortionShare } from '../dsp/spectrum/sine-fit';
 import { DEFAULT_RANGE } from './fll-settings';
 
 /** Each voltage that stands by costs about half as much as the bank does for a channel. */

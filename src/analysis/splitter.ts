@@ -7,7 +7,7 @@ import { MAX_FRAME_NUMBERS } from '../core/size-limits';
 import type { Stage } from '../core/stage';
 import { splitList } from '../core/text';
 import { checkEstimate } from '../core/validate';
-import { RADIANS_PER_DEGREE, wrapAngle } from '../dsp/complex';
+import { RADIANS_PER_DEGREE, wrapAngle } from '../dsp/tools/complex';
 import { type FrameAngle, referenceAt, referenceOf, synthesise, unwrapAngle } from './frames';
 
 export const SPLITTER_FIELDS = {

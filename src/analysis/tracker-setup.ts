@@ -1,17 +1,17 @@
 /** Fills in what the settings leave open, and builds the tracker for a stream. */
 import type { Waveform } from '../core/messages';
-import { PARK_DISTANCE } from '../dsp/bank';
-import { TAU } from '../dsp/complex';
-import { FastLaw } from '../dsp/fast-law';
-import { type FrequencyLaw, type LawSettings, type Loop, fixedFrequency } from '../dsp/law';
-import { PaperLaw } from '../dsp/paper-law';
-import type { Candidate } from '../dsp/reference';
+import { FastLaw } from '../dsp/frequency/fast-law';
+import { fixedFrequency, type FrequencyLaw, type LawSettings, type Loop } from '../dsp/frequency/law';
+import { PaperLaw } from '../dsp/frequency/paper-law';
+import type { Candidate } from '../dsp/frequency/reference';
+import { PARK_DISTANCE } from '../dsp/observer/bank';
+import { aliasDistance } from '../dsp/observer/tuning';
 import { Timing } from '../dsp/timing';
+import { TAU } from '../dsp/tools/complex';
 import { Tracker } from '../dsp/tracker';
-import { aliasDistance } from '../dsp/tuning';
 import type { BankSettings } from './bank-settings';
 import type { Design } from './design';
-import { DEFAULT_RANGE, type FllSettings, checkFrequencyRange } from './fll-settings';
+import { checkFrequencyRange, DEFAULT_RANGE, type FllSettings } from './fll-settings';
 
 /** The largest factor between the FLL's limits and the bank's frequency. Memory grows with the longest period. */
 const MAX_RANGE_RATIO = 10;

@@ -1,8 +1,8 @@
 import { type Waveform, sampleCount } from '../core/messages';
 import { getOwn } from '../core/records';
 import { asFloats, markNumeric } from '../core/samples';
-import { zeros } from '../dsp/lists';
-import { Memo } from '../dsp/memo';
+import { zeros } from '../dsp/tools/lists';
+import { Memo } from '../dsp/tools/memo';
 import { findCircuit } from './circuit';
 import type { Line } from './three-wires';
 import { unitScale } from './units';

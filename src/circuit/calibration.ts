@@ -5,7 +5,7 @@ import { byName, getOwn } from '../core/records';
 import { asFloats, markNumeric } from '../core/samples';
 import type { Stage } from '../core/stage';
 import { plural } from '../core/text';
-import { zeros } from '../dsp/lists';
+import { zeros } from '../dsp/tools/lists';
 import { BiasEstimator } from './bias';
 import { type CalibrationSettings, parseOffsets, parseScales, parseSkews } from './calibration-settings';
 import { SkewCorrector } from './skew';

@@ -1,9 +1,9 @@
 import { type TimedWaveform, sampleCount } from '../core/messages';
 import { byName } from '../core/records';
 import { asFloats } from '../core/samples';
-import { SINC_REACH, interpolate, sincWeights } from '../dsp/interpolate';
-import { zeros } from '../dsp/lists';
-import { SampleBuffer } from '../dsp/sample-buffer';
+import { SINC_REACH, interpolate, sincWeights } from '../dsp/tools/interpolate';
+import { zeros } from '../dsp/tools/lists';
+import { SampleBuffer } from '../dsp/tools/sample-buffer';
 
 /** Moves each channel of one segment onto the same instants. Its output trails its input by a few samples. */
 export class SkewCorrector {

@@ -1,6 +1,6 @@
 /** Tells voltages from currents by their unit. */
 import { getOwn } from '../core/records';
-import { Memo } from '../dsp/memo';
+import { Memo } from '../dsp/tools/memo';
 
 export type ChannelKind = 'voltage' | 'current';
 export type Units = Readonly<Record<string, string>> | undefined;

@@ -1,5 +1,5 @@
 /** The messages between stages. All are plain JSON, and times are milliseconds since the epoch. */
-import type { Complex } from '../dsp/complex';
+import type { Complex } from '../dsp/tools/complex';
 import { LockState } from '../dsp/tracker';
 import type { Installation } from './installation';
 

@@ -1,4 +1,4 @@
-import { zeros } from '../dsp/lists';
+import { zeros } from '../dsp/tools/lists';
 import { markNumeric } from './samples';
 
 /** How raw samples lie in bytes. A DataView reads them, since MQTT delivers buffers at any alignment. */

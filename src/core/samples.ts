@@ -2,7 +2,7 @@
  * Reads arrays of samples without indexing them. Once a loop has met one array of boxed numbers, as Node-RED's
  * cloning makes, V8 boxes every array that it meets from then on, and the whole flow takes half as long again.
  */
-import { tabulate, zeros } from '../dsp/lists';
+import { tabulate, zeros } from '../dsp/tools/lists';
 import { createMark } from './mark';
 import { MAX_CHANNELS, MAX_SAMPLE_MAGNITUDE } from './size-limits';
 

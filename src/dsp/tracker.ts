@@ -1,12 +1,12 @@
-import { Bank } from './bank';
-import { TAU } from './complex';
-import type { FrequencyLaw, Loop } from './law';
-import { LockIndicator, type Observation } from './lock';
-import { type Candidate, Reference } from './reference';
-import { Ring } from './ring';
-import { SettlingDetector } from './settled';
+import type { FrequencyLaw, Loop } from './frequency/law';
+import { LockIndicator, type Observation } from './frequency/lock';
+import { type Candidate, Reference } from './frequency/reference';
+import { Bank } from './observer/bank';
+import { SettlingDetector } from './observer/settled';
+import type { Tuning } from './observer/tuning';
 import type { Timing } from './timing';
-import type { Tuning } from './tuning';
+import { TAU } from './tools/complex';
+import { Ring } from './tools/ring';
 
 /**
  * How well the bank follows the signal:

@@ -1,5 +1,5 @@
 import { MAX_ORDERS } from '../core/size-limits';
-import { TAU } from '../dsp/complex';
+import { TAU } from '../dsp/tools/complex';
 import type { GridChange, HarmonicSetting } from './scenario';
 import type { Wander } from './wander';
 

@@ -1,5 +1,5 @@
 import type { Wiring } from '../core/installation';
-import { mean } from '../dsp/numbers';
+import { mean } from '../dsp/tools/numbers';
 import type { Grid } from './grid';
 
 /** How an emulated meter is connected to the grid. */

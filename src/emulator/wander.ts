@@ -1,4 +1,4 @@
-import { TAU } from '../dsp/complex';
+import { TAU } from '../dsp/tools/complex';
 
 /** Each drift is the mean of slow sines with these periods, which never repeat together. */
 const PERIODS_SECONDS = [7.3, 31, 127, 613];

@@ -4,7 +4,7 @@ import { type TimedWaveform, sampleCount } from '../core/messages';
 import { getOwn } from '../core/records';
 import { distinctNames } from '../core/sample-types';
 import { type Cell, asSpreadsheetText, csvLines } from '../core/spreadsheet';
-import { significant } from '../dsp/numbers';
+import { significant } from '../dsp/tools/numbers';
 import type { VoltageEvent } from '../quality/event';
 import type { Query } from './query';
 import type { VoltageValue } from './survey/evidence';

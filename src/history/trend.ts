@@ -1,6 +1,6 @@
 /** One quantity, or one channel's spectrum, over time. */
 import { listOf, quote } from '../core/text';
-import { significant } from '../dsp/numbers';
+import { significant } from '../dsp/tools/numbers';
 import { ENERGY_REGISTERS } from '../quality/metrics/energy';
 import { type Aggregate, type ChannelAggregate, FIRST_ORDER, shownScaleOf } from '../quality/quantities/aggregate';
 import { Average, type ValueRange } from '../quality/quantities/average';

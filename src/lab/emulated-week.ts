@@ -1,6 +1,6 @@
 /** A past week of an emulated factory, so that history and reports can be seen at once. */
 import { Analyser } from '../analysis/analyser';
-import { TAU } from '../dsp/complex';
+import { TAU } from '../dsp/tools/complex';
 import { Emulator } from '../emulator/emulator';
 import type { GridChange } from '../emulator/scenario';
 import { History } from '../history/history';

@@ -4,7 +4,7 @@ import { type MqttClient, connectAsync } from 'mqtt';
 import type { TimedWaveform } from '../core/messages';
 import { byName } from '../core/records';
 import { messageOf, quote } from '../core/text';
-import { significant } from '../dsp/numbers';
+import { significant } from '../dsp/tools/numbers';
 import { Emulator } from '../emulator/emulator';
 import type { GridChange } from '../emulator/scenario';
 import { type Pace, play } from '../time/pace';

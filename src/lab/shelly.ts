@@ -1,6 +1,6 @@
 import { findCircuit } from '../circuit/circuit';
 import { type TimedWaveform, durationMs } from '../core/messages';
-import { mean, sum } from '../dsp/numbers';
+import { mean, sum } from '../dsp/tools/numbers';
 import { type Energy, addEnergy, energyFrom } from '../quality/metrics/energy';
 
 /** Makes of an emulated signal what a Shelly Pro 3EM would send. */

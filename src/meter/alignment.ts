@@ -1,5 +1,5 @@
 import { SAMPLE_TYPES, readChannel } from '../core/sample-types';
-import { mean } from '../dsp/numbers';
+import { mean } from '../dsp/tools/numbers';
 
 /** With no earlier block to compare with, this many whole messages in a row show that only one was damaged. */
 const MAX_DOUBTED_MESSAGES = 10;

@@ -1,6 +1,6 @@
 import type { Waveform } from '../core/messages';
 import { asFloats } from '../core/samples';
-import { tabulate } from '../dsp/lists';
+import { tabulate } from '../dsp/tools/lists';
 
 /** A joint is a splice if its kink is this many times any in the cycle on each side, and over this share of the signal's range. */
 const MIN_KINK_RATIO = 5;

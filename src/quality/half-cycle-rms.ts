@@ -1,12 +1,12 @@
 import { isHighPassSettling, responseAt } from '../analysis/filter-response';
 import type { FilterResponse } from '../core/messages';
-import { TAU, angle, magnitude } from '../dsp/complex';
-import { type Moments, momentsOf } from '../dsp/cycle-mean';
-import { cyclePhasor, measurePeriod } from '../dsp/cycle-phasor';
-import { RunningMedian } from '../dsp/median';
-import { clamp } from '../dsp/numbers';
-import { SampleBuffer } from '../dsp/sample-buffer';
+import { type Moments, momentsOf } from '../dsp/spectrum/cycle-mean';
+import { cyclePhasor, measurePeriod } from '../dsp/spectrum/cycle-phasor';
 import type { Timing } from '../dsp/timing';
+import { angle, magnitude, TAU } from '../dsp/tools/complex';
+import { RunningMedian } from '../dsp/tools/median';
+import { clamp } from '../dsp/tools/numbers';
+import { SampleBuffer } from '../dsp/tools/sample-buffer';
 
 /** The period and the offset are medians of this many half cycles. The edges of a dip spoil at most four. */
 const MEDIAN_VALUES = 9;

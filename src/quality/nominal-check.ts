@@ -1,4 +1,4 @@
-import { significant } from '../dsp/numbers';
+import { significant } from '../dsp/tools/numbers';
 
 /** Notices a nominal voltage that was given between the lines where it is needed to neutral, or the other way round. */
 

@@ -1,7 +1,7 @@
 /** LabVIEW measurement files: one or more segments, each with a header and a table. */
 import { MAX_TIME_MS } from '../core/size-limits';
 import { quote } from '../core/text';
-import { significant } from '../dsp/numbers';
+import { significant } from '../dsp/tools/numbers';
 import { parseDateTime } from '../time/timestamps';
 import { type Column, chooseColumns } from './channels';
 import { isMissing, parseNumber } from './csv/cells';

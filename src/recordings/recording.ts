@@ -8,7 +8,7 @@ import { byName } from '../core/records';
 import { readOptions } from '../core/settings';
 import { splitList } from '../core/text';
 import { checkWaveform } from '../core/validate';
-import { zeros } from '../dsp/lists';
+import { zeros } from '../dsp/tools/lists';
 import type { Chunks, RecordingFile } from './reader';
 import { RECORDING_FIELDS, type RecordingOptions, SEPARATORS } from './settings';
 import { type ReadContext, type Source, bufferSource, fileSource } from './source';

@@ -2,8 +2,8 @@
 import type { TimedWaveform } from '../core/messages';
 import { MAX_SAMPLES, MAX_SAMPLE_MAGNITUDE } from '../core/size-limits';
 import { quote } from '../core/text';
-import { significant } from '../dsp/numbers';
-import { Resampler } from '../dsp/resampler';
+import { significant } from '../dsp/tools/numbers';
+import { Resampler } from '../dsp/tools/resampler';
 import { type Grid, gridFor, isUneven } from '../time/spacing';
 import { Timebase } from '../time/timebase';
 import type { Column } from './channels';

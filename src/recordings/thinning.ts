@@ -2,7 +2,7 @@
 import type { TimedWaveform } from '../core/messages';
 import { byName } from '../core/records';
 import { MAX_STREAM_RATE } from '../core/size-limits';
-import { significant } from '../dsp/numbers';
+import { significant } from '../dsp/tools/numbers';
 import type { Chunks } from './reader';
 
 /** At this rate, plain means change order 50 by 0.001 %, and take what would alias onto it down by 50 dB. */

@@ -1,7 +1,7 @@
 /** Finds, among columns of numbers, those that hold times or row numbers. */
 import { roleOf } from '../circuit/roles';
 import { quote } from '../core/text';
-import { significant } from '../dsp/numbers';
+import { significant } from '../dsp/tools/numbers';
 import { HOUR_MS, MINUTE_MS, MS_PER_UNIT, epochUnitMs } from '../time/timestamps';
 import type { Column } from './channels';
 import type { ReadContext } from './source';

@@ -1,6 +1,6 @@
 /** Plots, as options for ECharts. Reports draw them as SVG, and a browser can draw the same. */
 import type { EChartsCoreOption } from 'echarts/core';
-import { significant } from '../dsp/numbers';
+import { significant } from '../dsp/tools/numbers';
 
 /** After Okabe and Ito, so that people with a colour deficiency can tell them apart. */
 export const COLOURS = ['#0072b2', '#e69f00', '#009e73', '#777777', '#cc79a7', '#56b4e9', '#8c564b', '#bcbd22'];

@@ -2,7 +2,7 @@
 import { type Installation, WIRINGS } from '../core/installation';
 import { orderName } from '../core/orders';
 import { capitalised, sentencesOf } from '../core/text';
-import { clamp, significant } from '../dsp/numbers';
+import { clamp, significant } from '../dsp/tools/numbers';
 import type { VoltageEvent } from '../quality/event';
 import type { Energy } from '../quality/metrics/energy';
 import { type Quantity, STREAM_QUANTITIES } from '../quality/quantities/table';

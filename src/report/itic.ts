@@ -1,6 +1,6 @@
 /** Events against the ITIC curve, which shows what computers and similar equipment should ride through. */
 import type { EChartsCoreOption } from 'echarts/core';
-import { clamp } from '../dsp/numbers';
+import { clamp } from '../dsp/tools/numbers';
 import type { VoltageEvent } from '../quality/event';
 import { AXIS, COLOURS, LIMIT_COLOUR, frame } from './charts';
 

@@ -1,5 +1,5 @@
 /** Keeps long signals small enough to plot, without losing their peaks. */
-import { significant } from '../dsp/numbers';
+import { significant } from '../dsp/tools/numbers';
 import type { Line, Point } from './charts';
 
 const MAX_POINTS = 1200;

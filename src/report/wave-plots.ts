@@ -5,7 +5,7 @@ import { type Circuit, findCircuit } from '../circuit/circuit';
 import { type Frame, type TimedWaveform, durationMs, sampleCount } from '../core/messages';
 import { orderName } from '../core/orders';
 import { byName, getOwn } from '../core/records';
-import { median, significant } from '../dsp/numbers';
+import { median, significant } from '../dsp/tools/numbers';
 import { HalfCycleRms } from '../quality/half-cycle-rms';
 import type { Line, LinePlot, Point } from './charts';
 import { wavePoints } from './series';

@@ -1,4 +1,4 @@
-import { significant } from '../dsp/numbers';
+import { significant } from '../dsp/tools/numbers';
 import { MAX_STILL_RATIO } from './clock';
 
 /** What is wrong with a stream as a whole: a few words for the status, and the sentence for the log. */

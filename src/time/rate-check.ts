@@ -1,4 +1,4 @@
-import { clamp, median } from '../dsp/numbers';
+import { clamp, median } from '../dsp/tools/numbers';
 import { MIN_CLOCK_STEP_MS } from './clock';
 
 const MAX_STEPS = 15;

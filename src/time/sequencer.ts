@@ -1,6 +1,6 @@
 /** Puts one meter's blocks in order and on one clock. Loss becomes a gap. */
 import { type TimedWaveform, type Waveform, durationMs, sampleCount } from '../core/messages';
-import { clamp, sum } from '../dsp/numbers';
+import { clamp, sum } from '../dsp/tools/numbers';
 import { type Advice, CUT_APART, lagAdvice, rateAdvice } from './advice';
 import { ArrivalCheck } from './arrival-check';
 import { type Arrival, MAX_STILL_RATIO, MIN_CLOCK_STEP_MS } from './clock';

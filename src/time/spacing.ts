@@ -1,6 +1,6 @@
 /** Tells a file's true but uneven times from those that are only rounded or jitter, and plans an even grid for them. */
-import { mean, significant } from '../dsp/numbers';
-import { predictMiddle } from '../dsp/resampler';
+import { mean, significant } from '../dsp/tools/numbers';
+import { predictMiddle } from '../dsp/tools/resampler';
 
 /** Neighbouring steps that differ by less than this share are even. */
 const MIN_UNEVEN_SHARE = 0.02;

@@ -1,4 +1,4 @@
-import { clamp } from '../dsp/numbers';
+import { clamp } from '../dsp/tools/numbers';
 import { MAX_NETWORK_STALL_MS } from './timeouts';
 import { MS_PER_UNIT, epochUnitMs } from './timestamps';
 

@@ -1,7 +1,7 @@
 /** Turns rows with timestamps into evenly sampled blocks. Timestamps are rounded or jitter, so it fits a line. */
 import type { TimedWaveform } from '../core/messages';
 import { byName } from '../core/records';
-import { mean, significant, sum } from '../dsp/numbers';
+import { mean, significant, sum } from '../dsp/tools/numbers';
 
 /** The fewest rows from which a rate or a usual step is measured. */
 const MIN_ROWS = 16;

@@ -1,6 +1,6 @@
 /** Gives snapshots to viewers: when they ask, or as server-sent events. Both pass Node-RED's authentication, which a WebSocket does not. */
 import type { ServerResponse } from 'node:http';
-import { significant } from '../dsp/numbers';
+import { significant } from '../dsp/tools/numbers';
 import { monotonicMs } from '../time/clock';
 import type { Board } from './board';
 import { HEADERS, Refusal } from './http';

@@ -3,7 +3,7 @@ import type { Estimate } from '../core/messages';
 import { byName, isRecord } from '../core/records';
 import { describe } from '../core/text';
 import { checkEstimate, checkWaveform, kindOf } from '../core/validate';
-import { significant } from '../dsp/numbers';
+import { significant } from '../dsp/tools/numbers';
 import { Scope } from '../publish/sinks/scope';
 import type { Flicker } from '../quality/flicker/flicker';
 import type { Alarm } from '../quality/limits/alarm';

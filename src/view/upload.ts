@@ -6,7 +6,7 @@ import { join, sep } from 'node:path';
 import { promisify } from 'node:util';
 import { flagOf, pickSettings } from '../core/settings';
 import { messageOf } from '../core/text';
-import { sum } from '../dsp/numbers';
+import { sum } from '../dsp/tools/numbers';
 import type { Summary } from '../report/recording/analysis';
 import { ANALYSIS_FIELDS } from '../report/recording/settings';
 import { MINUTE_MS } from '../time/timestamps';

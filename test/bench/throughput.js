@@ -1,7 +1,7 @@
 const FFT = require('fft.js');
-const { Resonators } = require('../../dist/src/dsp/resonators');
-const { FastResonators } = require('../../dist/src/dsp/simd-resonators');
-const { Tuning } = require('../../dist/src/dsp/tuning');
+const { Resonators } = require('../../dist/src/dsp/observer/resonators');
+const { FastResonators } = require('../../dist/src/dsp/observer/simd-resonators');
+const { Tuning } = require('../../dist/src/dsp/observer/tuning');
 const { TAU, samplesOf } = require('../support/signals');
 const { plainLoop } = require('./plain-loop');
 const { printTable, timeSideBySide } = require('./timing');

@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { arctangent } = require('../../dist/src/dsp/arctangent');
+const { arctangent } = require('../../dist/src/dsp/tools/arctangent');
 const { between, near } = require('../support/signals');
 
 describe('the arctangent', () => {

@@ -1,9 +1,9 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { Bank } = require('../../dist/src/dsp/bank');
-const { FastResonators } = require('../../dist/src/dsp/simd-resonators');
-const { Resonators, tableOf } = require('../../dist/src/dsp/resonators');
-const { Tuning } = require('../../dist/src/dsp/tuning');
+const { Bank } = require('../../dist/src/dsp/observer/bank');
+const { FastResonators } = require('../../dist/src/dsp/observer/simd-resonators');
+const { Resonators, tableOf } = require('../../dist/src/dsp/observer/resonators');
+const { Tuning } = require('../../dist/src/dsp/observer/tuning');
 const { MAX_CHANNELS, MAX_ORDERS } = require('../../dist/src/core/size-limits');
 const { TAU, atMost, between, random } = require('../support/signals');
 

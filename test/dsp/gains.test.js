@@ -1,8 +1,8 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { describeBank } = require('../..');
-const { Bank } = require('../../dist/src/dsp/bank');
-const { Tuning } = require('../../dist/src/dsp/tuning');
+const { Bank } = require('../../dist/src/dsp/observer/bank');
+const { Tuning } = require('../../dist/src/dsp/observer/tuning');
 const { TAU, near } = require('../support/signals');
 
 /** Polynomials are lists of coefficients, the highest power first. */

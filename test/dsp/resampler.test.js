@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { Resampler } = require('../../dist/src/dsp/resampler');
+const { Resampler } = require('../../dist/src/dsp/tools/resampler');
 const { TAU, between, near, random } = require('../support/signals');
 
 function resample(timesMs, at, sampleRate, averages) {

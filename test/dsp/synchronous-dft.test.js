@@ -1,9 +1,9 @@
 const fc = require('fast-check');
-const { cycleMean } = require('../../dist/src/dsp/cycle-mean');
-const { RunningMedian } = require('../../dist/src/dsp/median');
-const { nufft } = require('../../dist/src/dsp/nufft');
-const { gridOf, spread } = require('../../dist/src/dsp/spreading');
-const { SynchronousDft } = require('../../dist/src/dsp/synchronous-dft');
+const { cycleMean } = require('../../dist/src/dsp/spectrum/cycle-mean');
+const { RunningMedian } = require('../../dist/src/dsp/tools/median');
+const { nufft } = require('../../dist/src/dsp/spectrum/nufft');
+const { gridOf, spread } = require('../../dist/src/dsp/spectrum/spreading');
+const { SynchronousDft } = require('../../dist/src/dsp/spectrum/synchronous-dft');
 const { TAU, atMost, between, near, random } = require('../support/signals');
 
 const upTo = (length) => Array.from({ length }, (_, i) => i);

@@ -1,6 +1,6 @@
 /** Works out the rows that new entries add to a stream or replace in it. It only reads. */
 import { groupBy } from '../../core/groups';
-import { sum } from '../../dsp/numbers';
+import { sum } from '../../dsp/tools/numbers';
 import type { Aggregate } from '../../quality/quantities/aggregate';
 import { joinAggregates } from '../../quality/quantities/join';
 import { type FrequencyValue, withFrequencies } from '../../quality/quantities/short-values';

@@ -2,7 +2,7 @@
 import { groupBy } from '../../core/groups';
 import type { TimedWaveform } from '../../core/messages';
 import { byName } from '../../core/records';
-import { significant } from '../../dsp/numbers';
+import { significant } from '../../dsp/tools/numbers';
 import type { VoltageEvent } from '../../quality/event';
 import type { Flicker } from '../../quality/flicker/flicker';
 import type { Alarm } from '../../quality/limits/alarm';

@@ -1,7 +1,7 @@
 /** Numbers as they lie in the file: JSON for what people query, and little-endian floats for the bulk. */
 import { scaleOf } from '../../circuit/units';
 import { viewOf } from '../../core/sample-types';
-import { significant } from '../../dsp/numbers';
+import { significant } from '../../dsp/tools/numbers';
 import { type Measured, type OrderRanges, type Ranges, shownScaleOf } from '../../quality/quantities/aggregate';
 import { findQuantity } from '../../quality/quantities/table';
 

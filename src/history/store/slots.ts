@@ -1,6 +1,6 @@
 /** Reads and writes the slots of one stream. */
 import type { Installation } from '../../core/installation';
-import { significant } from '../../dsp/numbers';
+import { significant } from '../../dsp/tools/numbers';
 import { ENERGY_REGISTERS, energyOf } from '../../quality/metrics/energy';
 import type { ChannelAggregate } from '../../quality/quantities/aggregate';
 import type { TenMinuteValue } from '../../quality/standards/period';

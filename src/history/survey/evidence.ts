@@ -1,4 +1,4 @@
-import { significant } from '../../dsp/numbers';
+import { significant } from '../../dsp/tools/numbers';
 import { type Aggregate, meanOf } from '../../quality/quantities/aggregate';
 import { keeps } from '../../quality/standards/judge';
 import { percentOff } from '../../quality/standards/levels';

@@ -1,7 +1,7 @@
 /** A period's report, as one page of HTML. */
 import { type ChannelKind, scaleOf } from '../../circuit/units';
 import { capitalised } from '../../core/text';
-import { median } from '../../dsp/numbers';
+import { median } from '../../dsp/tools/numbers';
 import type { VoltageEvent } from '../../quality/event';
 import { shownScaleOf } from '../../quality/quantities/aggregate';
 import { MIN_COVERAGE } from '../../quality/standards/judge';

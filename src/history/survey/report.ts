@@ -1,5 +1,5 @@
 import { scaleOf } from '../../circuit/units';
-import { median, sum } from '../../dsp/numbers';
+import { median, sum } from '../../dsp/tools/numbers';
 import { worstStatus } from '../../quality/standards/judge';
 import { surveyOf } from '../../quality/standards/survey';
 import { SLOT_MS } from '../../time/slot-clock';

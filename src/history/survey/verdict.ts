@@ -1,6 +1,6 @@
 import { groupBy } from '../../core/groups';
 import { capitalised, sentencesOf } from '../../core/text';
-import { sum } from '../../dsp/numbers';
+import { sum } from '../../dsp/tools/numbers';
 import type { VoltageEvent } from '../../quality/event';
 import { type Criterion, type CriterionStatus, bySeverity, worstStatus } from '../../quality/standards/judge';
 import { MAX_SHORT_INTERRUPTION_MS } from '../../report/event-tables';

@@ -1,5 +1,5 @@
 import { groupBy } from '../../core/groups';
-import { clamp, sum } from '../../dsp/numbers';
+import { clamp, sum } from '../../dsp/tools/numbers';
 import { type Criterion, bySeverity, worstStatus } from '../../quality/standards/judge';
 import { Period } from '../../quality/standards/period';
 import type { Survey } from '../../quality/standards/survey';

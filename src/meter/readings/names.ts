@@ -1,6 +1,6 @@
 import { MAX_PLACES, type ReadingQuantity, type SpectrumName } from '../../core/reading';
 import { MAX_ORDERS, MAX_SAMPLE_MAGNITUDE } from '../../core/size-limits';
-import { Memo } from '../../dsp/memo';
+import { Memo } from '../../dsp/tools/memo';
 import { numberOf } from '../wire/packet';
 
 /** The names that meters give their values. One table serves JSON keys, topics and OBIS codes. */

@@ -1,8 +1,8 @@
 /** EnergyMe: `{ voltage: [], current: [], microsDelta: [] }`, a snapshot with cumulative times and no rate. */
 import { isRecord } from '../../core/records';
-import { measurePeriod } from '../../dsp/cycle-phasor';
-import { interpolate, sincWeights } from '../../dsp/interpolate';
-import { Resampler } from '../../dsp/resampler';
+import { measurePeriod } from '../../dsp/spectrum/cycle-phasor';
+import { interpolate, sincWeights } from '../../dsp/tools/interpolate';
+import { Resampler } from '../../dsp/tools/resampler';
 import { fitLine, rateOf } from '../../time/timebase';
 import { epochUnitMs } from '../../time/timestamps';
 import { type JsonDecoder, samplesOf } from './packet';

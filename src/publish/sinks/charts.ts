@@ -1,7 +1,7 @@
 /** Payloads for Dashboard's ui-chart, ui-table and ui-template, from metrics. */
 import { orderName } from '../../core/orders';
 import { isRecord } from '../../core/records';
-import { significant } from '../../dsp/numbers';
+import { significant } from '../../dsp/tools/numbers';
 import type { LimitCheck } from '../../quality/limits/checks';
 import type { AnyChannel } from '../../quality/metrics/metrics';
 import {

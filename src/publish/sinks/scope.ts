@@ -2,8 +2,8 @@ import { synthesise } from '../../analysis/frames';
 import { type Estimate, type Frame, type Waveform, durationMs, sampleCount } from '../../core/messages';
 import { byName, getOwn } from '../../core/records';
 import { checkEstimate, checkWaveform, kindOf } from '../../core/validate';
-import { TAU } from '../../dsp/complex';
-import { sum } from '../../dsp/numbers';
+import { TAU } from '../../dsp/tools/complex';
+import { sum } from '../../dsp/tools/numbers';
 import { CHART_INTERVAL_MS, type ChartPoint, type Sink, rounded } from './sink';
 
 const CYCLES_SHOWN = 2;

@@ -1,5 +1,5 @@
 /** What the sinks share. */
-import { significant } from '../../dsp/numbers';
+import { significant } from '../../dsp/tools/numbers';
 import type { Flicker } from '../../quality/flicker/flicker';
 import type { LimitReport } from '../../quality/limits/monitor';
 import { type AnyMetrics, checkMetrics } from '../../quality/metrics/metrics';

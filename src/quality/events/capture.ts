@@ -2,7 +2,7 @@ import type { TimedWaveform } from '../../core/messages';
 import { byName } from '../../core/records';
 import { asFloats, toSamples } from '../../core/samples';
 import { MAX_SAMPLES } from '../../core/size-limits';
-import { SampleBuffer } from '../../dsp/sample-buffer';
+import { SampleBuffer } from '../../dsp/tools/sample-buffer';
 import type { EndedEvent, Moment, VoltageEvent } from '../event';
 
 /** Of a longer event, only the beginning is kept. */

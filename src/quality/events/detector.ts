@@ -8,7 +8,7 @@ import { readOptions } from '../../core/settings';
 import type { Stage } from '../../core/stage';
 import { splitList } from '../../core/text';
 import { checkEstimate, checkWaveform } from '../../core/validate';
-import { tabulate } from '../../dsp/lists';
+import { tabulate } from '../../dsp/tools/lists';
 import { Continuity, sameList } from '../../time/continuity';
 import type { VoltageEvent } from '../event';
 import { SupplyMonitor } from '../supply';

@@ -1,6 +1,6 @@
 /** Reads from the bank's frames how large one channel's harmonics are, where the frames can be trusted for that. */
 import type { Frame, FrameChannel } from '../../core/messages';
-import { magnitude, polar, subtract } from '../../dsp/complex';
+import { magnitude, polar, subtract } from '../../dsp/tools/complex';
 
 /** A harmonic repeats if its phasor is within this share of the one a cycle before. */
 const MAX_REPEAT_ERROR = 0.3;

@@ -1,5 +1,5 @@
 /** Finds rapid voltage changes in the half-cycle RMS, after IEC 61000-4-30. */
-import { mean } from '../../dsp/numbers';
+import { mean } from '../../dsp/tools/numbers';
 import type { EventChanges, Moment } from '../event';
 import type { HalfCycleValue } from '../supply';
 

@@ -7,7 +7,7 @@ import { channelsAsFloats } from '../../core/samples';
 import { type Settings, readOptions } from '../../core/settings';
 import type { Stage } from '../../core/stage';
 import { checkWaveform } from '../../core/validate';
-import { clamp } from '../../dsp/numbers';
+import { clamp } from '../../dsp/tools/numbers';
 import { Continuity } from '../../time/continuity';
 import { SupplyMonitor } from '../supply';
 import { FLICKER_FLAGS, type Flicker, type FlickerFlag } from './flicker';

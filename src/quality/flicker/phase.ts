@@ -1,5 +1,5 @@
 /** One phase's filters, and how far they can be trusted. */
-import { type Moments, sumOf } from '../../dsp/cycle-mean';
+import { type Moments, sumOf } from '../../dsp/spectrum/cycle-mean';
 import { type Lamp, Sensation } from './sensation';
 
 /** For this long after a start, Pinst is mostly the filters' own transient, and is not counted. */

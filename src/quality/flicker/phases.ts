@@ -1,7 +1,7 @@
 /** Runs the filters of every phase through one unbroken segment, and chooses the lamp. */
-import type { Moments } from '../../dsp/cycle-mean';
-import { tabulate } from '../../dsp/lists';
-import { SampleBuffer } from '../../dsp/sample-buffer';
+import type { Moments } from '../../dsp/spectrum/cycle-mean';
+import { tabulate } from '../../dsp/tools/lists';
+import { SampleBuffer } from '../../dsp/tools/sample-buffer';
 import { FlickerPhase, SETTLING_SECONDS, type Tuning, portionMoments, powersAgree } from './phase';
 import type { Lamp } from './sensation';
 

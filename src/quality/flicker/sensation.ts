@@ -1,6 +1,6 @@
 /** The instantaneous flicker sensation Pinst of one voltage, after IEC 61000-4-15. */
-import { Biquad } from '../../dsp/biquad';
-import { TAU } from '../../dsp/complex';
+import { Biquad } from '../../dsp/tools/biquad';
+import { TAU } from '../../dsp/tools/complex';
 
 /** The lamp-and-eye filters. Frequencies are in Hz, and `referencePercent` is the ΔU/U at 8.8 Hz that gives Pinst 1. */
 const LAMPS = {

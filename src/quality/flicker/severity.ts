@@ -1,5 +1,5 @@
 /** Pst from the distribution of Pinst, and Plt from Pst. */
-import { clamp, mean, sum } from '../../dsp/numbers';
+import { clamp, mean, sum } from '../../dsp/tools/numbers';
 
 /** The classes are logarithmic, and each is 1.2 % wide. */
 const MIN_PINST = 1e-6;

@@ -1,5 +1,5 @@
 /** An alarm in words, for an email or a chat. */
-import { significant } from '../../dsp/numbers';
+import { significant } from '../../dsp/tools/numbers';
 import { quantityName } from '../standards/names';
 import type { Alarm } from './alarm';
 

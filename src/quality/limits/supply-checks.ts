@@ -1,6 +1,6 @@
 /** Checks how far the voltage and the frequency are from their nominal values. */
 import { parseUnit, scaleOf } from '../../circuit/units';
-import { significant } from '../../dsp/numbers';
+import { significant } from '../../dsp/tools/numbers';
 import type { AnyMetrics } from '../metrics/metrics';
 import { NominalCheck } from '../nominal-check';
 import { FREQUENCY_MEAN_MS } from '../quantities/short-values';

@@ -1,7 +1,7 @@
 /** The last week's 10-minute values, as one verdict each, in a form that can be stored. */
 import { scaleOf } from '../../circuit/units';
 import { NUMBER, TEXT, VERSION_1, arrayOf, checker, objectOf } from '../../core/schema';
-import { clamp } from '../../dsp/numbers';
+import { clamp } from '../../dsp/tools/numbers';
 import { SLOT_MS, SlotClock } from '../../time/slot-clock';
 import type { AnyMetrics } from '../metrics/metrics';
 import { isDisturbed, isJudged, keeps } from '../standards/judge';

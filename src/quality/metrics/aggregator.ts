@@ -5,7 +5,7 @@ import { channelsAsFloats } from '../../core/samples';
 import { type Settings, readOptions } from '../../core/settings';
 import type { Stage } from '../../core/stage';
 import { checkEstimate } from '../../core/validate';
-import { clamp } from '../../dsp/numbers';
+import { clamp } from '../../dsp/tools/numbers';
 import type { LockState } from '../../dsp/tracker';
 import { Continuity, sameList } from '../../time/continuity';
 import { SupplyMonitor } from '../supply';

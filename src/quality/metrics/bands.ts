@@ -1,7 +1,7 @@
 /** Groups the bins of a synchronous DFT after IEC 61000-4-7. */
 import { MAX_ORDERS } from '../../core/size-limits';
-import { offsetBetweenBins } from '../../dsp/peak-frequency';
-import { zeros } from '../../dsp/lists';
+import { offsetBetweenBins } from '../../dsp/spectrum/peak-frequency';
+import { zeros } from '../../dsp/tools/lists';
 import type { Bands } from './base-window';
 import type { Tone } from './metrics';
 

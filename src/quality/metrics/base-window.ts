@@ -2,9 +2,9 @@
 import { responseAt } from '../../analysis/filter-response';
 import { withFields } from '../../core/copy';
 import type { FilterResponse } from '../../core/messages';
-import { norm } from '../../dsp/complex';
-import { cycleMean, peakOf, sumOf } from '../../dsp/cycle-mean';
-import { tabulate, zeros } from '../../dsp/lists';
+import { cycleMean, peakOf, sumOf } from '../../dsp/spectrum/cycle-mean';
+import { norm } from '../../dsp/tools/complex';
+import { tabulate, zeros } from '../../dsp/tools/lists';
 import { isClipped } from './clipping';
 import type { Layout } from './layout';
 import type { Tone } from './metrics';

@@ -1,6 +1,6 @@
-import { arctangent } from '../../dsp/arctangent';
-import { RADIANS_PER_DEGREE } from '../../dsp/complex';
-import { zeros } from '../../dsp/lists';
+import { arctangent } from '../../dsp/tools/arctangent';
+import { RADIANS_PER_DEGREE } from '../../dsp/tools/complex';
+import { zeros } from '../../dsp/tools/lists';
 import type { BaseChannel } from './base-window';
 import { type ChannelMetrics, type Harmonic, type Tone, distortionRms, ratio } from './metrics';
 

@@ -1,10 +1,10 @@
 /** The spectra of a base window from a synchronous DFT of its samples. */
 import { responseAt } from '../../analysis/filter-response';
 import type { FilterResponse } from '../../core/messages';
-import { type Complex, ONE, TAU, divide, multiply, norm, polar, wrapAngle } from '../../dsp/complex';
-import { tabulate } from '../../dsp/lists';
-import { MIN_CYCLES } from '../../dsp/peak-frequency';
-import type { Spectrum } from '../../dsp/synchronous-dft';
+import { MIN_CYCLES } from '../../dsp/spectrum/peak-frequency';
+import type { Spectrum } from '../../dsp/spectrum/synchronous-dft';
+import { type Complex, divide, multiply, norm, ONE, polar, TAU, wrapAngle } from '../../dsp/tools/complex';
+import { tabulate } from '../../dsp/tools/lists';
 import { bandsOf } from './bands';
 import type { Spectra, WindowSamples } from './base-window';
 import { type FrequencyRange, type Guess, Synchroniser } from './synchroniser';

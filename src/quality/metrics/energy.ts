@@ -1,7 +1,7 @@
 /** Energy registers, as an electricity meter has them. */
 import { byName } from '../../core/records';
 import { NUMBER, VERSION_1, checker, objectOf, recordOf } from '../../core/schema';
-import { clamp } from '../../dsp/numbers';
+import { clamp } from '../../dsp/tools/numbers';
 import { HOUR_MS } from '../../time/timestamps';
 
 export const ENERGY_REGISTERS = ['imported', 'exported', 'reactiveImported', 'reactiveExported'] as const;

@@ -2,11 +2,11 @@
 import { responseAt } from '../../analysis/filter-response';
 import { type FrameAngle, referenceAt, unwrapAngle } from '../../analysis/frames';
 import type { Frame } from '../../core/messages';
-import { FREE_SLOT, asFloats } from '../../core/samples';
-import { type Complex, ONE, TAU, multiply, wrapAngle } from '../../dsp/complex';
-import { cycleMean } from '../../dsp/cycle-mean';
-import { mean } from '../../dsp/numbers';
-import { zeros } from '../../dsp/lists';
+import { asFloats, FREE_SLOT } from '../../core/samples';
+import { cycleMean } from '../../dsp/spectrum/cycle-mean';
+import { type Complex, multiply, ONE, TAU, wrapAngle } from '../../dsp/tools/complex';
+import { zeros } from '../../dsp/tools/lists';
+import { mean } from '../../dsp/tools/numbers';
 import type { ChannelSpectrum, Spectra, WindowSamples } from './base-window';
 
 /** The residual is taken from this many samples, which give it to about 5 % of itself. All would cost as much as the bank. */

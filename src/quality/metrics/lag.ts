@@ -1,4 +1,4 @@
-import { RADIANS_PER_DEGREE } from '../../dsp/complex';
+import { RADIANS_PER_DEGREE } from '../../dsp/tools/complex';
 import type { AnyPower } from './metrics';
 
 /** The degrees by which the fundamental's current lags. NaN without power. */

@@ -1,6 +1,6 @@
 /** Power after IEEE 1459. The total's apparent power is the arithmetic sum over the phases. */
-import { tabulate, zeros } from '../../dsp/lists';
-import { sum } from '../../dsp/numbers';
+import { tabulate, zeros } from '../../dsp/tools/lists';
+import { sum } from '../../dsp/tools/numbers';
 import type { BaseWindow } from './base-window';
 import type { Weights } from './channel-totals';
 import type { Flow } from './energy';

@@ -1,5 +1,5 @@
 /** Fortescue's symmetrical components, for every harmonic. Phase 2 lags phase 1 in a positive sequence. */
-import { tabulate, zeros } from '../../dsp/lists';
+import { tabulate, zeros } from '../../dsp/tools/lists';
 import type { BaseWindow } from './base-window';
 import type { Layout } from './layout';
 import { type Sequences, ratio } from './metrics';

@@ -1,9 +1,9 @@
 /** Finds the frequency at which a base window holds whole cycles. */
 import { bandwidthHz } from '../../analysis/filter-response';
-import { PARK_DISTANCE } from '../../dsp/bank';
-import { significant } from '../../dsp/numbers';
-import { MIN_CYCLES, interpolatePeak, strongestBin } from '../../dsp/peak-frequency';
-import { type Spectrum, SynchronousDft } from '../../dsp/synchronous-dft';
+import { PARK_DISTANCE } from '../../dsp/observer/bank';
+import { interpolatePeak, MIN_CYCLES, strongestBin } from '../../dsp/spectrum/peak-frequency';
+import { type Spectrum, SynchronousDft } from '../../dsp/spectrum/synchronous-dft';
+import { significant } from '../../dsp/tools/numbers';
 import { BASE_WINDOW_MS, type WindowSamples } from './base-window';
 
 /** A window has ten cycles on a 50 Hz grid and twelve on a 60 Hz grid, however far the frequency is off. */

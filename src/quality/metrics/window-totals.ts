@@ -1,5 +1,5 @@
 import { byName } from '../../core/records';
-import { tabulate } from '../../dsp/lists';
+import { tabulate } from '../../dsp/tools/lists';
 import type { BaseWindow } from './base-window';
 import { ChannelTotals, thdOf } from './channel-totals';
 import type { Layout } from './layout';

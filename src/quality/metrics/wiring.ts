@@ -1,9 +1,9 @@
 /** Looks in a window's results for the usual mistakes in wiring and calibration, and names their likely cause. */
 import type { Wiring } from '../../core/installation';
 import { listOf, quote } from '../../core/text';
-import { RADIANS_PER_DEGREE, wrapAngle } from '../../dsp/complex';
-import { tabulate } from '../../dsp/lists';
-import { median } from '../../dsp/numbers';
+import { RADIANS_PER_DEGREE, wrapAngle } from '../../dsp/tools/complex';
+import { tabulate } from '../../dsp/tools/lists';
+import { median } from '../../dsp/tools/numbers';
 import { lagOf } from './lag';
 import type { Layout } from './layout';
 import type { ChannelMetrics, Metrics, Sequences } from './metrics';

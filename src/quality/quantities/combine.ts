@@ -1,5 +1,5 @@
 /** A recording's windows as one, in the shape of metrics, with the angles and sequences that an aggregate lacks. */
-import { RADIANS_PER_DEGREE } from '../../dsp/complex';
+import { RADIANS_PER_DEGREE } from '../../dsp/tools/complex';
 import { type ChannelMetrics, type Metrics, type Power, type Tone, distortionRms, ratio } from '../metrics/metrics';
 import { Average } from './average';
 import { findQuantity } from './table';

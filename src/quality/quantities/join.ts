@@ -1,6 +1,6 @@
 import { parseUnit } from '../../circuit/units';
 import { groupBy } from '../../core/groups';
-import { sum } from '../../dsp/numbers';
+import { sum } from '../../dsp/tools/numbers';
 import { addEnergy } from '../metrics/energy';
 import type { Aggregate, ChannelAggregate, Measured, OrderRanges, Ranges } from './aggregate';
 import { Average, type ValueRange } from './average';

@@ -1,6 +1,6 @@
 import { type PhaseReading, type Reading, checkReading } from '../../core/reading';
 import { byName } from '../../core/records';
-import { clamp } from '../../dsp/numbers';
+import { clamp } from '../../dsp/tools/numbers';
 import { SLOT_MS } from '../../time/slot-clock';
 import { FIRST_READING_INTERVAL_MS } from '../../time/timeouts';
 import { HOUR_MS, MINUTE_MS, startOfStep } from '../../time/timestamps';

@@ -2,7 +2,7 @@ import type { Circuit } from '../../circuit/circuit';
 import { MAX_PHASES } from '../../circuit/phase-choice';
 import type { Installation } from '../../core/installation';
 import type { PhaseReading } from '../../core/reading';
-import { significant, sum } from '../../dsp/numbers';
+import { significant, sum } from '../../dsp/tools/numbers';
 import { type AnyChannel, type AnyMetrics, type AnyPower, ratio } from '../metrics/metrics';
 
 /** Makes the values of metrics from all that a meter has sent lately. What it has not sent stays out. */

@@ -1,4 +1,4 @@
-import { significant } from '../../dsp/numbers';
+import { significant } from '../../dsp/tools/numbers';
 import { SLOT_MS } from '../../time/slot-clock';
 
 /** The one judge: which 10-minute values count, whether a value keeps a limit, and whether enough of them did. */

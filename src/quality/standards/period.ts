@@ -1,7 +1,7 @@
 import type { ChannelKind } from '../../circuit/units';
 import { groupBy } from '../../core/groups';
 import type { Installation } from '../../core/installation';
-import { mean, median } from '../../dsp/numbers';
+import { mean, median } from '../../dsp/tools/numbers';
 import { SLOT_MS } from '../../time/slot-clock';
 import { DAY_MS } from '../../time/timestamps';
 import { PST_PER_PLT, pltOf } from '../flicker/severity';

@@ -1,7 +1,7 @@
 /** MATLAB files of version 5 to 7, which Octave and SciPy write too. */
 import { constants, inflateSync } from 'node:zlib';
 import { viewOf } from '../../core/sample-types';
-import { sum } from '../../dsp/numbers';
+import { sum } from '../../dsp/tools/numbers';
 import type { Chunks, Reader } from '../reader';
 import type { ReadContext, Source } from '../source';
 import { type NumberArray, checkFits, countOf, notNumbers, numberType } from './array';

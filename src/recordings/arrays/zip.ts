@@ -1,5 +1,5 @@
 /** The members of a zip archive. Those that are not compressed stay in the file, so they may have any size up to 4 GiB. */
-import { sum } from '../../dsp/numbers';
+import { sum } from '../../dsp/tools/numbers';
 import type { Source } from '../source';
 import { checkUnpackedSize, inflate } from './inflate';
 

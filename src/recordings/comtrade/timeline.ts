@@ -1,7 +1,7 @@
 /** Gives COMTRADE records their times, from the stated rates or else from the timestamps. */
 import type { TimedWaveform } from '../../core/messages';
-import { significant } from '../../dsp/numbers';
-import { Resampler } from '../../dsp/resampler';
+import { significant } from '../../dsp/tools/numbers';
+import { Resampler } from '../../dsp/tools/resampler';
 import type { Column } from '../channels';
 import { Rows } from '../rows';
 import type { ReadContext } from '../source';

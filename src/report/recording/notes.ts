@@ -1,5 +1,5 @@
 /** Collects what the reader and the windows have to say, once each. */
-import { sum } from '../../dsp/numbers';
+import { sum } from '../../dsp/tools/numbers';
 import type { Metrics } from '../../quality/metrics/metrics';
 
 const MAX_NOTES = 50;

@@ -5,7 +5,7 @@ import { roleOf } from '../../circuit/roles';
 import { orderName } from '../../core/orders';
 import { getOwn } from '../../core/records';
 import { capitalised, plural } from '../../core/text';
-import { significant } from '../../dsp/numbers';
+import { significant } from '../../dsp/tools/numbers';
 import type { VoltageEvent } from '../../quality/event';
 import type { ChannelMetrics, Power } from '../../quality/metrics/metrics';
 import { POWER_QUANTITIES } from '../../quality/quantities/table';

@@ -2,7 +2,7 @@
 import { scaleOf } from '../../circuit/units';
 import { groupBy } from '../../core/groups';
 import { pickSettings } from '../../core/settings';
-import { sum } from '../../dsp/numbers';
+import { sum } from '../../dsp/tools/numbers';
 import { LimitChecker } from '../../quality/limits/checker';
 import type { LimitCheck } from '../../quality/limits/checks';
 import { statusOf } from '../../quality/limits/monitor';

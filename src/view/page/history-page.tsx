@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { capitalised } from '../../core/text';
-import { significant } from '../../dsp/numbers';
+import { significant } from '../../dsp/tools/numbers';
 import type { StreamSummary } from '../../history/answers';
 import type { TrendPoint } from '../../history/trend';
 import {

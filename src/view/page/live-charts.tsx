@@ -1,7 +1,7 @@
 /** The live page's waveforms, spectrum and harmonic power. */
 import type { JSX } from 'preact';
 import { getOwn } from '../../core/records';
-import { significant } from '../../dsp/numbers';
+import { significant } from '../../dsp/tools/numbers';
 import type { AnyMetrics } from '../../quality/metrics/metrics';
 import { LIMIT_COLOUR, type Point, lineChart, spectrumChart } from '../../report/charts';
 import { prefixed } from '../../report/format';

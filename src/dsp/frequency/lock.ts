@@ -1,6 +1,6 @@
-import { type Complex, angle, magnitude, wrapAngle } from './complex';
-import { Ring } from './ring';
-import type { Timing } from './timing';
+import type { Timing } from '../timing';
+import { angle, type Complex, magnitude, wrapAngle } from '../tools/complex';
+import { Ring } from '../tools/ring';
 
 /** The share by which the fundamental may move in a cycle: 0.24 Hz off at 50 Hz, or 1.5 % in its neighbour. */
 const STEADY_DRIFT = 0.03;

@@ -1,4 +1,4 @@
-import type { Timing } from './timing';
+import type { Timing } from '../timing';
 
 /** A change is an error of this many times the channel's usual power, and of over 1 % of its RMS. */
 const JUMP_RATIO = 5;

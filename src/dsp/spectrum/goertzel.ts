@@ -1,5 +1,5 @@
-import type { Complex } from './complex';
-import { tabulate } from './lists';
+import type { Complex } from '../tools/complex';
+import { tabulate } from '../tools/lists';
 
 /** The sum from a recurrence's last two values, with n counted from the middle of `length` samples. */
 function finish(newest: number, before: number, stepRad: number, length: number): Complex {

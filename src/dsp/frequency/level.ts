@@ -1,5 +1,5 @@
-import { Ring } from './ring';
-import type { Timing } from './timing';
+import type { Timing } from '../timing';
+import { Ring } from '../tools/ring';
 
 /** Power ratios: a line is dead below 5 % of its remembered amplitude, and alive again above 10 %. */
 const DEAD_BELOW = 0.05 ** 2;

@@ -1,5 +1,5 @@
-import { TAU } from './complex';
-import { mean, sum } from './numbers';
+import { TAU } from '../tools/complex';
+import { mean, sum } from '../tools/numbers';
 
 const PERIODS_TRIED = 40;
 const MAX_POINTS = 160;

@@ -1,5 +1,5 @@
 /** The resonators with their loops in the SIMD kernel. */
-import { AT, BYTES, KERNEL_SAMPLES, type Kernel, kernel } from './kernel';
+import { AT, BYTES, KERNEL_SAMPLES, type Kernel, kernel } from '../kernel';
 import { COEFFICIENT, ROW, Resonators, STATE } from './resonators';
 
 function simdResonators({ memory, tune, run }: Kernel): typeof Resonators {

@@ -1,5 +1,5 @@
 /** A cheap look at single cycles: the fundamental's phase, and the period at which two cycles repeat. */
-import { type Complex, TAU, angle, conjugate, multiply, norm } from './complex';
+import { type Complex, TAU, angle, conjugate, multiply, norm } from '../tools/complex';
 
 /** Points that are read from a cycle, whatever the sample rate. */
 const POINTS = 32;

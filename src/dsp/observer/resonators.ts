@@ -6,7 +6,7 @@
  *
  * Slots lie in pairs, with each number of one slot beside that of the other, so that a SIMD vector holds both.
  */
-import type { Complex } from './complex';
+import type { Complex } from '../tools/complex';
 
 /** Where a number lies in a pair's row of a table, its coefficients and its state. A versine is 1 − cos. */
 export const ROW = { order: 0, versine: 2, sin: 4, gainRe: 6, gainIm: 8, size: 10 } as const;

@@ -1,7 +1,7 @@
-import { TAU } from './complex';
-import { type FrequencyLaw, type LawSettings, type Loop, limitedStep } from './law';
-import { clamp } from './numbers';
-import { type Verdict, Relock } from './relock';
+import { TAU } from '../tools/complex';
+import { clamp } from '../tools/numbers';
+import { type FrequencyLaw, type LawSettings, limitedStep, type Loop } from './law';
+import { Relock, type Verdict } from './relock';
 import { FrequencyTrend } from './trend';
 
 /** How far back the held frequency is taken from. A slow change is noticed late, so newer values may be disturbed. */

@@ -2,7 +2,7 @@
  * Observer gains. Harmonic ν is one complex number x = ŷ + j·q̂ that turns anticlockwise, and its gain multiplies the
  * error e = y − Σ Re x. Every list of gains has DC first (zero if DC is not modelled), then one entry per order.
  */
-import { type Complex, ONE, ZERO, divide, multiply, polar, scale, subtract } from './complex';
+import { type Complex, ONE, ZERO, divide, multiply, polar, scale, subtract } from '../tools/complex';
 
 /** What the bank expects in the signal. Orders ascend, are positive and differ. */
 export interface Model {

@@ -4,9 +4,9 @@
  * The error is under a millionth of the largest component, at any frequency and any sample rate.
  */
 import FFT from 'fft.js';
-import { Memo } from './memo';
-import { WIDTH, gridOf, spread, windowSpectrum } from './spreading';
-import { zeros } from './lists';
+import { zeros } from '../tools/lists';
+import { Memo } from '../tools/memo';
+import { gridOf, spread, WIDTH, windowSpectrum } from './spreading';
 
 /** Grid points per wanted bin, at least. */
 const MIN_POINTS_PER_BIN = 3.3;

@@ -2,11 +2,11 @@
  * The DFT of a whole number of cycles, with a rectangular window. The cycles seldom end on a sample, so every component
  * leaks a little into every bin. That leakage is known, and the orders are fitted by least squares to take it out.
  */
-import { TAU } from './complex';
+import { TAU } from '../tools/complex';
+import { zeros } from '../tools/lists';
 import { sumOf } from './cycle-mean';
 import { goertzel } from './goertzel';
 import { type FourierSums, nufft } from './nufft';
-import { zeros } from './lists';
 
 /** An order whose leakage is below this share of the signal's RMS is not worth taking out. */
 const MIN_LEAKAGE = 1e-7;

@@ -1,5 +1,5 @@
-import { Ring } from './ring';
-import type { Timing } from './timing';
+import type { Timing } from '../timing';
+import { Ring } from '../tools/ring';
 
 /** The points per cycle that a comparison uses at any sample rate, which bounds its cost. */
 const POINTS_PER_CYCLE = 64;

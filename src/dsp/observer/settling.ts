@@ -1,9 +1,9 @@
 /** Settling time, and the σ that keeps a promised one. Times are in cycles of the fundamental. */
+import { norm, TAU } from '../tools/complex';
 import { Bank } from './bank';
-import { TAU, norm } from './complex';
 import type { Model } from './gains';
 import { errorEnvelope, errorNoiseGain, noiseGain, stepErrors } from './response';
-import { Tuning, aliasDistance } from './tuning';
+import { aliasDistance, Tuning } from './tuning';
 
 /** The error, as a share of the step, within which every harmonic must stay to count as settled. */
 const SETTLED_BAND = 0.01;

@@ -1,7 +1,7 @@
+import type { Timing } from '../timing';
 import { DelayLine } from './delay-line';
 import { DisturbanceDetector } from './disturbance';
 import { Level } from './level';
-import type { Timing } from './timing';
 
 /** What is known of one channel without the bank: its recent samples, its level, and when it last changed. */
 export class ChannelMonitor {

@@ -1,4 +1,4 @@
-import { TAU, norm } from './complex';
+import { TAU, norm } from '../tools/complex';
 import { type FrequencyLaw, type LawSettings, type Loop, limitedStep } from './law';
 import { FrequencyTrend } from './trend';
 

@@ -1,5 +1,5 @@
-import { Ring } from './ring';
-import type { Timing } from './timing';
+import type { Timing } from '../timing';
+import { Ring } from '../tools/ring';
 
 /** The mismatch power, over the floor, that counts as a disturbance. Steady noise stays below it. */
 const JUMP_RATIO = 5;

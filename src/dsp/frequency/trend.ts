@@ -1,5 +1,5 @@
-import { Ring } from './ring';
-import type { Timing } from './timing';
+import type { Timing } from '../timing';
+import { Ring } from '../tools/ring';
 
 /** The loop's frequency over the last cycle, one value a tick. */
 export class FrequencyTrend {

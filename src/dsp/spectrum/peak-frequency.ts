@@ -1,5 +1,5 @@
 /** The frequency of a signal's fundamental, from the samples of one window. */
-import { type Complex, TAU, add, magnitude, scale } from './complex';
+import { type Complex, TAU, add, magnitude, scale } from '../tools/complex';
 import { goertzelFive } from './goertzel';
 import { nufft } from './nufft';
 

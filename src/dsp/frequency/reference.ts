@@ -1,5 +1,5 @@
+import type { Timing } from '../timing';
 import { ChannelMonitor } from './channel-monitor';
-import type { Timing } from './timing';
 
 export interface Candidate {
   readonly channel: number;

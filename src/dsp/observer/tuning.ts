@@ -1,6 +1,6 @@
-import { type Complex, TAU } from './complex';
+import { type Complex, TAU } from '../tools/complex';
+import { Memo } from '../tools/memo';
 import { type Model, placeDiscrete, polesAtSigma, uniformDiscrete } from './gains';
-import { Memo } from './memo';
 import { tableOf } from './resonators';
 
 /** The relative spacing of the frequencies at which gains are computed. Gains cost O(n²), so all streams share them. */

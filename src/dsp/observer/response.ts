@@ -1,6 +1,6 @@
 /** How a tuning answers a step and noise, found by running the bank itself. */
+import { magnitude, norm, ONE, polar, subtract, TAU, ZERO } from '../tools/complex';
 import { Bank } from './bank';
-import { ONE, TAU, ZERO, magnitude, norm, polar, subtract } from './complex';
 import { modesOf } from './gains';
 import type { Tuning } from './tuning';
 

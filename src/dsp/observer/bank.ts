@@ -1,4 +1,4 @@
-import { type Complex, multiply, norm, polar } from './complex';
+import { type Complex, multiply, norm, polar } from '../tools/complex';
 import type { Resonators } from './resonators';
 import { FastResonators } from './simd-resonators';
 import { type GridPoint, type Tuning, aliasDistance } from './tuning';

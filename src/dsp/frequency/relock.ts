@@ -1,7 +1,7 @@
 /** Decides when a signal repeats well enough to take its period as the frequency. Mismatches are powers. */
+import type { Timing } from '../timing';
 import type { ChannelMonitor } from './channel-monitor';
-import { type PeriodMatch, type PeriodSearch, findPeriod, longestLag } from './period';
-import type { Timing } from './timing';
+import { findPeriod, longestLag, type PeriodMatch, type PeriodSearch } from './period';
 
 /** The shortest window that shows a period. With a period of 25 ms, it keeps a 50 Hz bank's lock under 35 ms. */
 const QUICK_WINDOW_CYCLES = 0.3;

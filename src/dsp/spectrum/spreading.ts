@@ -1,6 +1,6 @@
 /** Spreads samples onto a grid of another spacing, with a Kaiser–Bessel window. It is the first step of the NUFFT. */
-import { besselI0 } from './filters';
-import { AT, BYTES, KERNEL_SAMPLES, kernel } from './kernel';
+import { AT, BYTES, kernel, KERNEL_SAMPLES } from '../kernel';
+import { besselI0 } from '../tools/filters';
 
 /** Grid points that one sample reaches. kernel.wat is written for this number, and for `STEPS`. */
 export const WIDTH = 8;

@@ -1,7 +1,7 @@
-import type { Bank } from './bank';
+import type { Bank } from '../observer/bank';
+import type { Timing } from '../timing';
 import type { LockIndicator } from './lock';
 import type { Reference } from './reference';
-import type { Timing } from './timing';
 
 /** What a frequency law may look at. */
 export interface Loop {
