@@ -1,7 +1,7 @@
 import { orderName, parseOrders } from '../core/orders';
-import { NUMBER, arrayOf, objectOf } from '../core/schema';
-import { type Options, type Settings, choice, flag, list, number, text } from '../core/settings';
-import { MAX_ORDERS } from '../core/size-limits';
+import { arrayOf, NUMBER, objectOf } from '../core/schema';
+import { choice, flag, list, number, type Options, type Settings, text } from '../core/settings';
+import { MAX_ORDERS, MAX_TONES } from '../core/size-limits';
 import type { Complex } from '../dsp/tools/complex';
 
 /** The least distance between two orders. Closer ones would take over a second to separate at 50 Hz. */
@@ -65,6 +65,16 @@ export const BANK_FIELDS = {
     default: true,
     expert: true,
     hint: 'Without it, an offset in the samples disturbs every harmonic.',
+  }),
+  tones: number({
+    label: 'Tones',
+    default: 4,
+    min: 0,
+    max: MAX_TONES,
+    whole: true,
+    expert: true,
+    when: { method: ['msogi'] },
+    hint: 'The most interharmonics to follow in a channel. 0 gives the paper’s bank, which also ignores orders above its highest.',
   }),
   reportInterval: number({
     label: 'Frame every',

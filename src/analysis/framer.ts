@@ -1,12 +1,20 @@
-import { type FilterResponse, type Frame, type FrameChannel, type TimedWaveform, sampleCount } from '../core/messages';
+import {
+  type FilterResponse,
+  type Frame,
+  type FrameChannel,
+  type FrameTone,
+  sampleCount,
+  type TimedWaveform,
+} from '../core/messages';
 import { byName } from '../core/records';
 import { asArray, channelsAsFloats } from '../core/samples';
 import { MAX_ORDERS } from '../core/size-limits';
 import { arctangent } from '../dsp/tools/arctangent';
-import { angle, magnitude, wrapAngle } from '../dsp/tools/complex';
+import { angle, divide, magnitude, TAU, wrapAngle } from '../dsp/tools/complex';
 import type { Tracker } from '../dsp/tracker';
 import { bandwidthHz, responseAt } from './filter-response';
 
+const NO_FILTERS: readonly FilterResponse[] = [];
 const [AMPLITUDES, PHASES] = [new Float64Array(MAX_ORDERS), new Float64Array(MAX_ORDERS)];
 
 function takeOutResponse(filters: readonly FilterResponse[], orders: readonly number[], frequencyHz: number): void {
@@ -22,12 +30,16 @@ export class Framer {
   private samplesDone = 0;
   private framesDone = 0;
   private ticksOutOfLockWhenLocked = Infinity;
+  /** Without those that the bank adds later. */
+  private readonly orders: readonly number[];
 
   constructor(
     private readonly tracker: Tracker,
     private readonly names: readonly string[],
     private readonly samplesPerFrame: number,
-  ) {}
+  ) {
+    this.orders = tracker.bank.tuning.model.orders;
+  }
 
   push(block: TimedWaveform): Frame[] {
     const channels = channelsAsFloats(block.channels, this.names);
@@ -66,10 +78,10 @@ export class Framer {
 
   private channel(channel: number, sample: number, filters: FilterResponse[] | undefined): FrameChannel {
     const { bank, law } = this.tracker;
-    const { orders } = bank.tuning.model;
+    const { orders } = this;
     const highestOrder = filters ? bandwidthHz(filters) / law.loopHz : Infinity;
     let count = 0;
-    for (; count < bank.orderCount && orders[count] <= highestOrder; count++) {
+    for (; count < bank.orderCount && count < orders.length && orders[count] <= highestOrder; count++) {
       const { re, im } = bank.phasor(channel, count + 1);
       AMPLITUDES[count] = Math.sqrt(re * re + im * im);
       PHASES[count] = arctangent(im, re);
@@ -83,6 +95,18 @@ export class Framer {
       estimate: sample - error,
       error,
       settled: this.tracker.isSettled(channel),
+      tones: this.tones(channel, filters),
     };
+  }
+
+  private tones(channel: number, filters: readonly FilterResponse[] = NO_FILTERS): FrameTone[] {
+    const tones: FrameTone[] = [];
+    for (const tone of this.tracker.tonesOf(channel)) {
+      if (!tone.isHeard) continue;
+      const frequency = (tone.turnRad * this.tracker.timing.sampleRate) / TAU;
+      const phasor = divide(tone, responseAt(filters, frequency));
+      tones.push({ frequency, amplitude: magnitude(phasor), phase: angle(phasor) });
+    }
+    return tones.length > 1 ? tones.sort((a, b) => b.amplitude - a.amplitude) : tones;
   }
 }

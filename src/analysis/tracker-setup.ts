@@ -73,6 +73,7 @@ export function createTracker(
     settlingCycles: design.settlingCycles,
     errorNoiseGain: design.errorNoiseGain,
     channelCount: names.length,
+    maxTones: bank.method === 'msogi' && !bank.poles && (fll?.law ?? 'fast') === 'fast' ? bank.tones : 0,
     candidates,
     createLaw,
   });

@@ -45,6 +45,13 @@ export interface TimedWaveform extends Waveform {
   time: number;
 }
 
+/** A steady sine between the orders. It is amplitude · cos(phase) at the frame's instant. */
+export interface FrameTone {
+  frequency: number;
+  amplitude: number;
+  phase: number;
+}
+
 /** One channel's estimate at one instant. Values are in the channel's unit. */
 export interface FrameChannel {
   dc: number;
@@ -56,8 +63,10 @@ export interface FrameChannel {
   estimate: number;
   /** Sample − estimate. */
   error: number;
-  /** False while this channel's own change is still passing through the bank. */
+  /** False while this channel's own change is still passing through the bank, or the model lacks something of it. */
   settled: boolean;
+  /** The strongest comes first. An estimate that an earlier release stored has none. */
+  tones?: FrameTone[];
 }
 
 /** The estimate of all channels at one instant. */
@@ -84,6 +93,7 @@ export interface BankDesign {
   settlingTime?: number;
   sigma?: number;
   dc?: boolean;
+  tones?: number;
   reportInterval?: number;
   poles?: Complex[];
 }

@@ -25,3 +25,6 @@ export function checkBlockSize(channelCount: number, sampleCount: number): void 
     throw new Error(`The message holds ${sampleCount} samples, and the limit is ${MAX_SAMPLES}. Send shorter blocks.`);
   }
 }
+
+/** The tones that the bank follows in one channel. */
+export const MAX_TONES = 16;

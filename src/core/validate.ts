@@ -4,8 +4,8 @@ import { createMark } from './mark';
 import type { Estimate, Waveform } from './messages';
 import { getOwn, isRecord } from './records';
 import { allWithin, asFloats, firstBadSample } from './samples';
-import { FLAG, NUMBER, type Schema, TEXT, arrayOf, checker, objectOf, recordOf } from './schema';
-import { MAX_ORDERS, MAX_TIME_MS, checkBlockSize } from './size-limits';
+import { arrayOf, checker, FLAG, NUMBER, objectOf, recordOf, type Schema, TEXT } from './schema';
+import { checkBlockSize, MAX_ORDERS, MAX_TIME_MS, MAX_TONES } from './size-limits';
 import { describe, quote } from './text';
 
 export const SAMPLE_RATE: Schema = {
@@ -61,6 +61,8 @@ const checkEnvelope = checker(
   ),
 );
 
+const TONES = { ...arrayOf(objectOf({ frequency: HERTZ, amplitude: NUMBER, phase: NUMBER })), maxItems: MAX_TONES };
+
 const checkFrames = checker(
   'payload',
   objectOf(
@@ -78,7 +80,9 @@ const checkFrames = checker(
           frequency: HERTZ,
           rocof: NUMBER,
           state: STATE,
-          channels: recordOf(objectOf({ dc: NUMBER, amplitude: { type: 'array' }, phase: { type: 'array' } })),
+          channels: recordOf(
+            objectOf({ dc: NUMBER, amplitude: { type: 'array' }, phase: { type: 'array' } }, { tones: TONES }),
+          ),
         }),
       ),
     },

@@ -69,7 +69,8 @@
       (br_if $pairs
         (i32.lt_u (local.tee $coefficients (i32.add (local.get $coefficients) (i32.const 64))) (local.get $end)))))
 
-  ;; The channel's newest error is read from and left at $errorAt. Adds the squared errors to $energy.
+  ;; The channel's newest error is read from and left at $errorAt. Each sample is replaced by its error, and the
+  ;; squared errors are added to $energy.
   ;; A sample's prediction is Σz + e·Σgain. Both sums are known before its pass, so no pass waits for the one before.
   (func (export "run")
     (param $coefficients i32) (param $state i32) (param $stateEnd i32) (param $errorAt i32)
@@ -95,6 +96,7 @@
         (f64.sub
           (f64.load (local.get $sample))
           (f64.add (f64x2.extract_lane 0 (local.get $value)) (f64x2.extract_lane 1 (local.get $value)))))
+      (f64.store (local.get $sample) (local.get $error))
       (local.set $energy (f64.add (local.get $energy) (f64.mul (local.get $error) (local.get $error))))
 
       (local.set $nexts (v128.const f64x2 0 0))

@@ -1,3 +1,7 @@
+import { ChannelModel } from './completion/channel-model';
+import { highestHiddenOrder } from './completion/misfit';
+import { Tone } from './completion/tone';
+import { ChannelMonitor } from './frequency/channel-monitor';
 import type { FrequencyLaw, Loop } from './frequency/law';
 import { LockIndicator, type Observation } from './frequency/lock';
 import { type Candidate, Reference } from './frequency/reference';
@@ -24,6 +28,8 @@ export interface TrackerSetup {
   /** The power of the bank's error for white noise of power 1. */
   readonly errorNoiseGain: number;
   readonly channelCount: number;
+  /** The most tones to follow in a channel. With 0 the bank adds nothing to its model, as in the paper. */
+  readonly maxTones: number;
   /** The channels that may give the frequency, the preferred one first. */
   readonly candidates: readonly Candidate[];
   readonly createLaw: (loop: Loop) => FrequencyLaw;
@@ -59,8 +65,24 @@ export class Tracker implements Loop {
   /** Each channel's sum of squared errors in this tick. */
   private readonly errorEnergies: Float64Array;
   private readonly settling: SettlingDetector[];
+  private readonly models: ChannelModel[];
+  /** By channel, for the candidates. */
+  private readonly monitors: (ChannelMonitor | undefined)[];
+  /** The order up to which the bank can still widen, or 0. */
+  private highestOrder: number;
+  /** The fundamental's angle with all its turns. */
+  private angleRad = 0;
 
-  constructor({ timing, tuning, settlingCycles, errorNoiseGain, channelCount, candidates, createLaw }: TrackerSetup) {
+  constructor({
+    timing,
+    tuning,
+    settlingCycles,
+    errorNoiseGain,
+    channelCount,
+    maxTones,
+    candidates,
+    createLaw,
+  }: TrackerSetup) {
     this.timing = timing;
     this.settlingCycles = settlingCycles;
     this.errorNoiseGain = errorNoiseGain;
@@ -73,6 +95,12 @@ export class Tracker implements Loop {
     this.settling = this.recent.map(
       (_, channel) => new SettlingDetector(timing, settlingCycles, () => this.bank.power(channel)),
     );
+    this.highestOrder = maxTones ? highestHiddenOrder(tuning, timing) : 0;
+    const settings = { maxTones, highestOrder: this.highestOrder, settlingCycles };
+    this.models = this.recent.map((recent, channel) => new ChannelModel(this.bank, channel, recent, timing, settings));
+    this.monitors = this.recent.map(
+      (_, channel) => this.reference.monitors[candidates.findIndex((candidate) => candidate.channel === channel)],
+    );
     this.samplesToTick = timing.tickSamples;
     this.ticksToFirstLock = (FIRST_LOCK_CYCLES + settlingCycles - 1) * timing.cycleTicks;
     this.law = createLaw(this);
@@ -80,6 +108,12 @@ export class Tracker implements Loop {
   }
 
   get state(): LockState {
+    const state = this.loopState;
+    return state === 'locked' && !this.models[this.reference.channel].fits ? 'settling' : state;
+  }
+
+  /** The state of the frequency loop alone. */
+  private get loopState(): LockState {
     const { level } = this.reference.monitor;
     const settled = this.reference.calmSamples >= this.settlingCycles * this.periodSamples;
     if (level.dead) return 'no-signal';
@@ -100,9 +134,13 @@ export class Tracker implements Loop {
     }
   }
 
-  /** False while a change of this channel is still passing through the bank. */
+  /** False while a change of this channel is still passing through the bank, or the model lacks something of it. */
   isSettled(channel: number): boolean {
-    return this.settling[channel].isSettled(this.errorEnergies[channel]);
+    return this.models[channel].fits && this.settling[channel].isSettled(this.errorEnergies[channel]);
+  }
+
+  tonesOf(channel: number): readonly Tone[] {
+    return this.models[channel].tones;
   }
 
   private get periodSamples(): number {
@@ -115,14 +153,17 @@ export class Tracker implements Loop {
   }
 
   private run(channels: readonly Float64Array[], from: number, to: number): void {
-    const { bank, reference } = this;
+    const { bank } = this;
     for (let channel = 0; channel < channels.length; channel++) {
-      const samples = channels[channel];
-      this.errorEnergies[channel] = bank.run(channel, samples, from, to, this.errorEnergies[channel]);
-      this.recent[channel].pushAll(samples, from, to);
-    }
-    for (let i = 0; i < reference.monitors.length; i++) {
-      reference.monitors[i].push(channels[reference.candidates[i].channel], from, to, this.periodSamples);
+      const model = this.models[channel];
+      // Everything after this sees the samples less the tones, so the signal repeats again.
+      const hasTones = model.tones.length > 0;
+      const samples = hasTones ? model.withoutTones(channels[channel], from, to) : channels[channel];
+      const first = hasTones ? 0 : from;
+      const end = first + to - from;
+      this.errorEnergies[channel] = bank.run(channel, samples, first, end, this.errorEnergies[channel], model.errors);
+      this.recent[channel].pushAll(samples, first, end);
+      this.monitors[channel]?.push(samples, first, end, this.periodSamples);
     }
     // Without a law that acts on every sample, the step is the same for a whole tick.
     this.turnRad = this.law.afterSample ? this.turnRad + bank.stepRad : bank.stepRad * this.timing.tickSamples;
@@ -138,6 +179,7 @@ export class Tracker implements Loop {
     lock.tick(this.observe(errorEnergy / timing.tickSamples), this.turnRad);
     if (isNewSignal || reference.monitor.level.dead) lock.restart();
     if (this.law.afterTick()) this.rebuild();
+    this.completeModel();
     this.noteState();
     this.samplesToTick = timing.tickSamples;
     this.ticksToRetune--;
@@ -145,14 +187,26 @@ export class Tracker implements Loop {
     for (let i = 0; i < this.errorEnergies.length; i++) this.errorEnergies[i] = 0;
   }
 
+  private completeModel(): void {
+    const { models, bank } = this;
+    this.angleRad += this.turnRad + this.lock.slipRad;
+    for (let i = 0; i < models.length; i++) {
+      models[i].tick(this.errorEnergies[i], this.angleRad);
+      if (!this.highestOrder || !models[i].needsHiddenOrders) continue;
+      bank.widen(bank.tuning.widened(this.highestOrder));
+      this.highestOrder = 0;
+      this.rebuild();
+    }
+  }
+
   private noteState(): void {
     const { reference } = this;
-    if (this.state === 'locked') {
+    if (this.state !== 'locked') this.ticksOutOfLock++;
+    if (this.loopState === 'locked') {
       this.ticksToFirstLock = Infinity;
       reference.rememberLevels();
       return;
     }
-    this.ticksOutOfLock++;
     if (--this.ticksToFirstLock <= 0) {
       this.ticksToFirstLock = Infinity;
       reference.rememberStrongest();

@@ -10,8 +10,8 @@ import { dropOld, makeRoom } from './store/retention';
 import { StorageError, explaining, storageError } from './store/storage-error';
 import { StoredStream } from './store/stream';
 
-/** Beyond either, what waits is written at once. */
-const MAX_WAITING = { entries: 3000, bytes: 24e6 };
+/** Beyond this, what waits is written at once. */
+const MAX_WAITING_BYTES = 24e6;
 
 const CONSEQUENCES = {
   lasting: 'It is left as it is, and nothing is stored.',
@@ -39,8 +39,7 @@ export class Writer {
       this.waiting.push(entry);
       this.waitingBytes += entry.bytes.length;
     }
-    if (!this.fault && (this.waiting.length >= MAX_WAITING.entries || this.waitingBytes >= MAX_WAITING.bytes))
-      this.commit();
+    if (!this.fault && this.waitingBytes >= MAX_WAITING_BYTES) this.commit();
   }
 
   /** Writes what is waiting. After a fault of the file it keeps waiting. */

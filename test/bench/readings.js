@@ -1,14 +1,13 @@
 // Many meters that send readings, through the instrument's example in real time.
 const assert = require('node:assert/strict');
 const { setTimeout: sleep } = require('node:timers/promises');
+const { graph } = require('../support/wiring');
 const { coreShares, deployInstrument } = require('./instrument');
 const { printTable, spreadOf } = require('./timing');
 
 const [METERS, BATCHES] = [1000, 20];
 
-module.exports = async (runtime) => {
-  await deployInstrument(runtime);
-  const viewer = await runtime.watch('m0');
+async function shareOfCore(runtime) {
   const startMs = Date.now();
   let batch = 0;
   async function play(seconds) {
@@ -20,11 +19,28 @@ module.exports = async (runtime) => {
       for (let m = batch % BATCHES; m < METERS; m += BATCHES) runtime.inject({ topic: `tele/m${m}/SENSOR`, payload });
     }
   }
-  const shares = await coreShares(play, Number(process.env.ROUNDS ?? 3));
+  return spreadOf(await coreShares(play), 2);
+}
+
+module.exports = async (runtime) => {
+  const flow = graph({ n0: ['meter'], metrics: ['metrics', ['limits']], limits: ['limits', ['out']] }, 'probe');
+  flow.find(({ id }) => id === 'n0').wires.push(['metrics']);
+  await runtime.deploy(flow);
+  let status;
+  runtime.onOutput = ({ payload }) => (status = payload.limits.status);
+  const judged = await shareOfCore(runtime);
+  assert.equal(status, 'within');
+
+  await deployInstrument(runtime);
+  const viewer = await runtime.watch('m0');
+  const whole = await shareOfCore(runtime);
   assert.equal(viewer.stop().detail.metrics.channels.u1.rms, 231);
   printTable(
-    `${METERS} Tasmota plugs at one reading a second, with limits, history and one viewer.`,
-    ['Share of one core'],
-    [[spreadOf(shares, 2)]],
+    `${METERS} Tasmota plugs at one reading a second.`,
+    ['Flow', 'Share of one core'],
+    [
+      ['Meter, metrics and limits', judged],
+      ['The instrument, with its history and one viewer', whole],
+    ],
   );
 };

@@ -1,7 +1,9 @@
-import { type Complex, multiply, norm, polar } from '../tools/complex';
+import { add, type Complex, conjugate, divide, multiply, norm, ONE, polar, scale, subtract } from '../tools/complex';
+import { tabulate } from '../tools/lists';
+import { Ring } from '../tools/ring';
 import type { Resonators } from './resonators';
 import { FastResonators } from './simd-resonators';
-import { type GridPoint, type Tuning, aliasDistance } from './tuning';
+import { aliasDistance, type GridPoint, type Tuning } from './tuning';
 
 /**
  * The distance to its alias, in orders, below which an order is parked (switched off): the two cannot be told apart.
@@ -20,12 +22,12 @@ export class Bank {
   stepRad = 0;
   /** How many of the model's orders, from the lowest, the sample rate can carry at this frequency. */
   orderCount: number;
-  private readonly slotOrders: Float64Array;
-  private readonly resonators: Resonators;
+  private slotOrders: Float64Array;
+  private resonators: Resonators;
   private grid?: GridPoint;
 
   constructor(
-    readonly tuning: Tuning,
+    public tuning: Tuning,
     private readonly channelCount: number,
     stepRad: number,
   ) {
@@ -33,6 +35,23 @@ export class Bank {
     this.orderCount = tuning.model.orders.length;
     this.resonators = new FastResonators(this.slotOrders.length, channelCount);
     this.tune(stepRad);
+  }
+
+  /** Goes on with a tuning that has more orders above the present ones. They start from zero. */
+  widen(tuning: Tuning): void {
+    const { channelCount, stepRad } = this;
+    const states = tabulate(channelCount, (channel) =>
+      tabulate(this.orderCount + 1, (slot) => this.phasor(channel, slot)),
+    );
+    const wide = new Bank(tuning, channelCount, stepRad);
+    states.forEach((state, channel) => wide.load(channel, state));
+    ({
+      tuning: this.tuning,
+      slotOrders: this.slotOrders,
+      resonators: this.resonators,
+      orderCount: this.orderCount,
+      grid: this.grid,
+    } = wide);
   }
 
   tune(stepRad: number): void {
@@ -45,10 +64,10 @@ export class Bank {
 
   /**
    * Runs one channel over `samples[from]` up to but not including `samples[to]`. Returns `errorEnergy` plus the squared
-   * errors.
+   * errors. Each error also goes into `errors`.
    */
-  run(channel: number, samples: Float64Array, from: number, to: number, errorEnergy = 0): number {
-    return this.resonators.run(channel, samples, from, to, errorEnergy);
+  run(channel: number, samples: Float64Array, from: number, to: number, errorEnergy = 0, errors?: Ring): number {
+    return this.resonators.run(channel, samples, from, to, errorEnergy, errors);
   }
 
   /** The newest sample minus its prediction. */
@@ -58,6 +77,18 @@ export class Bank {
 
   gain(slot: number): Complex {
     return this.resonators.gain(slot);
+  }
+
+  /** S: how a sine that turns by `turnRad` a sample passes from the signal into the error. It is 0 at every order. */
+  sensitivity(turnRad: number): Complex {
+    const z = polar(1, turnRad);
+    let loop = ONE;
+    for (let slot = 0; slot <= this.orderCount; slot++) {
+      const root = polar(1, this.slotOrders[slot] * this.stepRad);
+      const half = scale(multiply(this.gain(slot), root), 0.5);
+      loop = add(loop, add(divide(half, subtract(z, root)), divide(conjugate(half), subtract(z, conjugate(root)))));
+    }
+    return divide(ONE, loop);
   }
 
   /** ŷ + j·q̂ before the newest sample was seen. */

@@ -7,6 +7,7 @@
  * Slots lie in pairs, with each number of one slot beside that of the other, so that a SIMD vector holds both.
  */
 import type { Complex } from '../tools/complex';
+import { Ring } from '../tools/ring';
 
 /** Where a number lies in a pair's row of a table, its coefficients and its state. A versine is 1 − cos. */
 export const ROW = { order: 0, versine: 2, sin: 4, gainRe: 6, gainIm: 8, size: 10 } as const;
@@ -87,7 +88,7 @@ export class Resonators {
   }
 
   /** Takes in `samples[from]` up to but not including `samples[to]`. Returns `errorEnergy` plus the squared errors. */
-  run(channel: number, samples: Float64Array, from: number, to: number, errorEnergy: number): number {
+  run(channel: number, samples: Float64Array, from: number, to: number, errorEnergy: number, errors?: Ring): number {
     const { numbers } = this;
     const [first, slots] = [this.stateOf(channel, 0), 2 * this.pairs];
     let error = this.error(channel);
@@ -104,6 +105,7 @@ export class Resonators {
       }
       error = samples[k] - estimate;
       errorEnergy += error * error;
+      errors?.push(error);
     }
     numbers[this.errorsAt + channel] = error;
     return errorEnergy;

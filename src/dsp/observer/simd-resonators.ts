@@ -1,6 +1,7 @@
 /** The resonators with their loops in the SIMD kernel. */
-import { AT, BYTES, KERNEL_SAMPLES, type Kernel, kernel } from '../kernel';
-import { COEFFICIENT, ROW, Resonators, STATE } from './resonators';
+import { AT, BYTES, type Kernel, kernel, KERNEL_SAMPLES } from '../kernel';
+import { Ring } from '../tools/ring';
+import { COEFFICIENT, Resonators, ROW, STATE } from './resonators';
 
 function simdResonators({ memory, tune, run }: Kernel): typeof Resonators {
   /** The banks take turns in the kernel's memory. Each stays until another needs the place. */
@@ -28,7 +29,14 @@ function simdResonators({ memory, tune, run }: Kernel): typeof Resonators {
       );
     }
 
-    override run(channel: number, samples: Float64Array, from: number, to: number, errorEnergy: number): number {
+    override run(
+      channel: number,
+      samples: Float64Array,
+      from: number,
+      to: number,
+      errorEnergy: number,
+      errors?: Ring,
+    ): number {
       if (resident.bank !== this) this.moveIn();
       const state = BYTES * (this.statesAt + this.channelSize * channel);
       const stateEnd = state + BYTES * STATE.size * this.pairs;
@@ -44,6 +52,7 @@ function simdResonators({ memory, tune, run }: Kernel): typeof Resonators {
           BYTES * at,
           errorEnergy,
         );
+        errors?.pushAll(memory, AT.samples, at);
       }
       return errorEnergy;
     }

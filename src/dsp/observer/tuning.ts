@@ -1,4 +1,5 @@
 import { type Complex, TAU } from '../tools/complex';
+import { tabulate } from '../tools/lists';
 import { Memo } from '../tools/memo';
 import { type Model, placeDiscrete, polesAtSigma, uniformDiscrete } from './gains';
 import { tableOf } from './resonators';
@@ -19,6 +20,7 @@ export const aliasDistance = (order: number, stepRad: number): number => TAU / s
 /** A model and the rule for its gains at any frequency. It holds no signal state. */
 export class Tuning {
   private readonly grid = new Memo<number, GridPoint>(MAX_CACHED_GRID_POINTS);
+  private readonly wider = new Memo<number, Tuning>(4);
 
   private constructor(
     readonly model: Model,
@@ -40,6 +42,12 @@ export class Tuning {
 
   static fromUniformGain(model: Model, gain: number): Tuning {
     return new Tuning(model, (active, stepRad) => uniformDiscrete(active, gain, stepRad));
+  }
+
+  /** The same σ with every whole order up to `highest`. All streams share it. Only for a tuning from σ. */
+  widened(highest: number): Tuning {
+    const model = { orders: tabulate(highest, (i) => i + 1), dc: this.model.dc };
+    return this.wider.get(highest, () => new Tuning(model, this.gainsOf, this.sigma));
   }
 
   /** The grid point nearest to `stepRad`, for a bank of the lowest `orderCount` orders. It is mostly the `last` one. */

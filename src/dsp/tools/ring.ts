@@ -33,7 +33,9 @@ export class Ring {
 
   /** The last `count` values, oldest first. */
   last(count: number): Float64Array {
-    return new Float64Array(count).map((_, i) => this.ago(count - 1 - i));
+    const values = new Float64Array(count);
+    for (let i = 0; i < count; i++) values[i] = this.ago(count - 1 - i);
+    return values;
   }
 
   fill(value: number): void {

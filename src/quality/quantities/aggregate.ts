@@ -53,6 +53,9 @@ export const meanOf = (measured: Measured | undefined, name: string): number => 
 export const shownScaleOf = (name: string, unit: string): number =>
   findQuantity(name)?.unit === undefined ? scaleOf(unit) : 1;
 
+const extremeOf = (part: unknown, name: string, mean: number): number =>
+  isRecord(part) && typeof part[name] === 'number' ? part[name] : mean;
+
 function rangesOf<Source>(
   quantities: readonly Quantity<Source>[],
   source: Source | undefined,
@@ -63,11 +66,13 @@ function rangesOf<Source>(
   for (const { name, unit, read, storedDigits } of quantities) {
     const mean = source && storedDigits ? read(source) : undefined;
     if (typeof mean !== 'number') continue;
-    const [minimum = mean, maximum = mean] = extremes.map((part) =>
-      isRecord(part) && typeof part[name] === 'number' ? part[name] : mean,
-    );
+
     const factor = unit === undefined ? scale : 1;
-    ranges[name] = [factor * minimum, factor * mean, factor * maximum];
+    ranges[name] = [
+      factor * extremeOf(extremes[0], name, mean),
+      factor * mean,
+      factor * extremeOf(extremes[1], name, mean),
+    ];
   }
   return ranges;
 }

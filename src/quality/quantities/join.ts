@@ -22,7 +22,10 @@ function weightOf({ part, allMs, cleanMs }: Weighted<Measured>, { holdsWhenFlagg
 
 function joinRanges(parts: readonly Weighted<Measured>[]): Ranges {
   const ranges: Record<string, ValueRange> = {};
+  const names = new Set<string>();
+  for (const { part } of parts) for (const name in part.values) names.add(name);
   for (const quantity of QUANTITIES) {
+    if (!names.has(quantity.name)) continue;
     const average = new Average(quantity.averaging);
     for (const weighted of parts) {
       const range = weighted.part.values[quantity.name];

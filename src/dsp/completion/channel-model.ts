@@ -1,0 +1,218 @@
+import { Bank } from '../observer/bank';
+import { Timing } from '../timing';
+import { magnitude, TAU } from '../tools/complex';
+import { clamp } from '../tools/numbers';
+import { Ring } from '../tools/ring';
+import { misfitOf } from './misfit';
+import { MIN_SENSITIVITY, Tone } from './tone';
+import { findTones, MIN_ORDER_DISTANCE, MIN_TONE_SHARE, orderDistance, type TonePeak } from './tone-search';
+
+/**
+ * What one channel has beyond the bank's orders. It watches the bank's error, and works only while that is large: it
+ * tells whether the model fits, looks for tones, and follows them. Powers are mean squares.
+ */
+
+/** The model does not fit while the error has this share of the signal's peak in one order. */
+const MAX_MISFIT = { fundamental: 0.02, harmonic: 0.01 };
+/** The least share of the peak in an order above the highest that is worth more resonators. */
+const MIN_HIDDEN_SHARE = 0.0005;
+/** A large error is looked at once in this many cycles. */
+const CHECK_CYCLES = 3;
+/** The tones are held for this long when the error jumps by this factor, since a step is passing through the bank. */
+const HOLD = { cycles: 2.5, powerRatio: 5 };
+/** A search takes 320 ms at 50 and 60 Hz, which parts a tone from an order that is 7 Hz away. */
+const SEARCH = { seconds: 0.32, minCycles: 16, maxCycles: 20 };
+/** After a search in vain, the next waits for this long, or until the error's power has risen by this factor. */
+const REST = { cycles: 250, powerRatio: 1.5 };
+/** In orders: two peaks this close are one, and so are a peak and a tone that is being followed. */
+const SAME = { peak: 0.02, tone: 0.06 };
+/** A bank with few orders is still searched up to this one. */
+const MIN_SEARCHED_ORDER = 50;
+/** A tone is heard at this many times its noise. */
+const MIN_OVER_NOISE = 5;
+/** A tone is kept for this long in silence, so that it is there when a keyed signal returns. */
+const MAX_SILENT_CYCLES = 1500;
+
+export interface ModelSettings {
+  readonly maxTones: number;
+  /** The highest order that the bank may add. 0 if it may add none. */
+  readonly highestOrder: number;
+  readonly settlingCycles: number;
+}
+
+interface Search {
+  readonly cycles: number;
+  readonly samples: Float64Array;
+  count: number;
+  /** The fundamental's angle at its start. */
+  readonly startRad: number;
+}
+
+export class ChannelModel {
+  tones: Tone[] = [];
+  /** False while the error shows something that the model lacks. */
+  fits = true;
+  /** The error has shown orders above the highest. */
+  needsHiddenOrders = false;
+  /** The newest errors, while they are needed. */
+  errors?: Ring;
+
+  private ticks = 0;
+  private cycles = 0;
+  private cycleEnergy = 0;
+  private errorPower = 0;
+  private signalPeak = 0;
+  /** The highest energy of a tick in this cycle, and in the one before. */
+  private peakEnergy = 0;
+  private usualEnergy = Infinity;
+  private heldTicks = 0;
+  private checkAtCycle = 0;
+  private rest = { untilCycle: 0, errorPower: 0 };
+  private search?: Search;
+  private seen: TonePeak[] = [];
+  private cleaned?: Float64Array;
+
+  /** `recent` holds the channel's newest samples less the tones. */
+  constructor(
+    private readonly bank: Bank,
+    private readonly channel: number,
+    private readonly recent: Ring,
+    private readonly timing: Timing,
+    private readonly settings: ModelSettings,
+  ) {}
+
+  /** At most one tick of samples less the tones, from index 0. */
+  withoutTones(samples: Float64Array, from: number, to: number): Float64Array {
+    const cleaned = (this.cleaned ??= new Float64Array(this.timing.tickSamples));
+    for (let k = from; k < to; k++) cleaned[k - from] = samples[k];
+    for (const tone of this.tones) tone.subtractFrom(cleaned, to - from);
+    return cleaned;
+  }
+
+  /** `errorEnergy` is this tick's sum of squared errors, and `angleRad` the reference's fundamental with all its turns. */
+  tick(errorEnergy: number, angleRad: number): void {
+    if (this.tones.length) this.followTones(errorEnergy);
+    if (this.search) this.record(this.search, angleRad);
+    this.cycleEnergy += errorEnergy;
+    this.peakEnergy = Math.max(this.peakEnergy, errorEnergy);
+    if (++this.ticks >= this.timing.cycleTicks) this.endCycle(angleRad);
+  }
+
+  private get floor(): number {
+    return MIN_TONE_SHARE * this.signalPeak;
+  }
+
+  private followTones(errorEnergy: number): void {
+    const { tickSamples, cycleTicks } = this.timing;
+    if (this.heldTicks > 0) this.heldTicks--;
+    else if (errorEnergy > HOLD.powerRatio * this.usualEnergy + tickSamples * this.floor ** 2)
+      this.heldTicks = Math.ceil((HOLD.cycles - 1 + Math.max(1, this.settings.settlingCycles)) * cycleTicks);
+    else if (this.errors) for (const tone of this.tones) tone.learn(this.errors, tickSamples);
+  }
+
+  private endCycle(angleRad: number): void {
+    const { timing, bank, settings } = this;
+    this.errorPower = this.cycleEnergy / (this.ticks * timing.tickSamples);
+    this.usualEnergy = this.peakEnergy;
+    this.ticks = this.cycleEnergy = this.peakEnergy = 0;
+    if (++this.cycles <= settings.settlingCycles) return;
+    // The whole power costs a pass over all orders, and a clean signal never needs it.
+    const isSmall = (peak: number): boolean => !(2 * this.errorPower > (MAX_MISFIT.harmonic * peak) ** 2);
+    this.signalPeak = magnitude(bank.phasor(this.channel, bank.tuning.model.orders.indexOf(1) + 1));
+    if (!isSmall(this.signalPeak)) this.signalPeak = Math.sqrt(2 * bank.power(this.channel));
+
+    const isLarge = !isSmall(this.signalPeak);
+    const { untilCycle, errorPower } = this.rest;
+    const isWorthSearch =
+      settings.maxTones > 0 &&
+      2 * this.errorPower > 0.5 * this.floor ** 2 &&
+      (this.cycles >= untilCycle || this.errorPower > REST.powerRatio * errorPower);
+    if (!this.search && isWorthSearch) this.beginSearch(angleRad);
+    if (!isLarge) this.fits = true;
+    if (this.errors && isLarge && this.cycles >= this.checkAtCycle) this.checkFit(this.errors);
+    if (this.tones.length) this.reviewTones();
+    if (!isLarge && !this.search && !this.tones.length) this.errors = undefined;
+    else if (!this.errors) {
+      this.errors = new Ring(timing.longestPeriodSamples + 1);
+      this.checkAtCycle = this.cycles + Math.ceil(TAU / bank.stepRad / (timing.cycleTicks * timing.tickSamples));
+    }
+  }
+
+  private checkFit(errors: Ring): void {
+    const { bank, signalPeak } = this;
+    const { orders } = bank.tuning.model;
+    const { fundamental, harmonic, above } = misfitOf(errors, TAU / bank.stepRad, orders, this.settings.highestOrder);
+    this.fits =
+      fundamental <= MAX_MISFIT.fundamental * signalPeak &&
+      Math.max(harmonic, above) <= MAX_MISFIT.harmonic * signalPeak;
+    this.needsHiddenOrders ||= above > MIN_HIDDEN_SHARE * signalPeak;
+    this.checkAtCycle = this.cycles + (this.fits ? CHECK_CYCLES : 1);
+  }
+
+  private reviewTones(): void {
+    for (const tone of this.tones) {
+      const floor = Math.max(this.floor, MIN_OVER_NOISE * tone.noiseFor(this.errorPower));
+      tone.refresh(this.bank, floor);
+      const isOnOrder = orderDistance(tone.turnRad / this.bank.stepRad) < 0.8 * MIN_ORDER_DISTANCE;
+      if (!this.heldTicks) tone.isHeard = tone.amplitude > (tone.isHeard ? 0.7 : 1) * floor;
+      tone.silentCycles = isOnOrder
+        ? tone.silentCycles + MAX_SILENT_CYCLES / 25
+        : tone.isHeard
+          ? 0
+          : tone.silentCycles + 1;
+    }
+    this.tones = this.tones.filter(
+      ({ silentCycles, turnRad }) => silentCycles < MAX_SILENT_CYCLES && turnRad > 0 && turnRad < Math.PI,
+    );
+  }
+
+  private beginSearch(startRad: number): void {
+    const periodSamples = TAU / this.bank.stepRad;
+    const { minCycles, maxCycles, seconds } = SEARCH;
+    const cycles = clamp(Math.round((seconds * this.timing.sampleRate) / periodSamples), minCycles, maxCycles);
+    const ticks = Math.ceil(((cycles + 0.5) * periodSamples) / this.timing.tickSamples);
+    this.search = { cycles, samples: new Float64Array(ticks * this.timing.tickSamples), count: 0, startRad };
+  }
+
+  private record(search: Search, angleRad: number): void {
+    const { samples, cycles, startRad } = search;
+    for (let ago = this.timing.tickSamples - 1; ago >= 0; ago--) samples[search.count++] = this.recent.ago(ago);
+    if (search.count < samples.length) return;
+    this.search = undefined;
+    if (this.errors) this.checkFit(this.errors);
+
+    const periodSamples = (TAU * samples.length) / (angleRad - startRad);
+    const isWhole = periodSamples > 2 && (cycles + 0.1) * periodSamples < samples.length;
+    const { orders } = this.bank.tuning.model;
+    const highestOrder = Math.max(orders[orders.length - 1], MIN_SEARCHED_ORDER);
+    const peaks = isWhole ? findTones(samples, cycles, periodSamples, highestOrder, this.signalPeak) : [];
+    const fresh = peaks.filter((peak) => this.isNew(peak)).slice(0, this.settings.maxTones);
+    const isSeen = ({ turnRad }: TonePeak): boolean =>
+      this.seen.some((before) => Math.abs(before.turnRad - turnRad) < SAME.peak * this.bank.stepRad);
+    const added = fresh.filter((peak) => isSeen(peak) && this.add(peak));
+    if (added.length || !fresh.every(isSeen)) this.beginSearch(angleRad);
+    else this.rest = { untilCycle: this.cycles + REST.cycles, errorPower: this.errorPower };
+    if (fresh.length) this.seen = fresh;
+  }
+
+  private isNew({ turnRad }: TonePeak): boolean {
+    return (
+      !this.tones.some((tone) => Math.abs(tone.turnRad - turnRad) < SAME.tone * this.bank.stepRad) &&
+      magnitude(this.bank.sensitivity(turnRad)) > MIN_SENSITIVITY
+    );
+  }
+
+  /** With no room left, it takes the place of a much weaker tone. False if there is none. */
+  private add({ turnRad, amplitude }: TonePeak): boolean {
+    const { tones } = this;
+    if (tones.length >= this.settings.maxTones) {
+      const weakest = tones.reduce((a, b) => (b.amplitude < a.amplitude ? b : a));
+      if (2 * weakest.amplitude > amplitude) return false;
+      tones.splice(tones.indexOf(weakest), 1);
+    }
+    const tone = new Tone(turnRad, amplitude, this.timing);
+    tone.refresh(this.bank, this.floor);
+    tones.push(tone);
+    return true;
+  }
+}
