@@ -1,22 +1,22 @@
-import { SPLITTER_FIELDS } from '../../src/analysis/splitter';
-import { orderName, parseOrders, sameOrder } from '../../src/core/orders';
+import { parseOutputs, SPLITTER_FIELDS, TONE } from '../../src/analysis/splitter';
+import { orderName, sameOrder } from '../../src/core/orders';
 import { readField } from '../../src/core/settings';
-import { type Extras, type Values, inputOf } from './dialog';
+import { type Extras, inputOf, type Values } from './dialog';
 
 /** The orders in a setting, or `undefined` if the editor cannot read it. The outputs then stay as they are. */
 function ordersOf(setting: unknown): number[] | undefined {
   try {
-    return parseOrders(readField('orders', SPLITTER_FIELDS.orders, setting));
+    return parseOutputs(readField('orders', SPLITTER_FIELDS.orders, setting));
   } catch {
     return undefined;
   }
 }
 
-export const DEFAULT_OUTPUTS = parseOrders(SPLITTER_FIELDS.orders.default).length;
+export const DEFAULT_OUTPUTS = parseOutputs(SPLITTER_FIELDS.orders.default).length;
 
 export function outputLabel(this: Values, index: number): string {
   const order = ordersOf(this.orders)?.[index];
-  return order === undefined ? '' : `order ${orderName(order)}`;
+  return order === undefined ? '' : order === TONE ? 'tone' : `order ${orderName(order)}`;
 }
 
 export const splitterExtras: Extras = {

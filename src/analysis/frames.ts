@@ -24,23 +24,27 @@ export function unwrapAngle(frame: Frame, phaseRad: number, earlier: FrameAngle 
   return { frame, angleRad: expectedRad + wrapAngle(phaseRad - expectedRad) };
 }
 
-/** The sum of the orders at `indices`, sample by sample. Each sample takes the next frame, or the last there is. */
+/** The sum of the orders at `indices` and of the `toneCount` strongest tones, sample by sample. Each sample takes the next frame, or the last there is. */
 export function synthesise(
   block: Pick<Estimate, 'time' | 'sampleRate' | 'channels' | 'orders'>,
   frames: readonly Frame[],
   name: string,
   indices: readonly number[],
+  toneCount = 0,
 ): number[] {
   const sampleMs = 1000 / block.sampleRate;
   let f = 0;
   return Array.from({ length: sampleCount(block) }, (_, k) => {
     const timeMs = block.time + k * sampleMs;
     while (f + 1 < frames.length && frames[f].time < timeMs - sampleMs / 2) f++;
-    const { amplitude, phase } = frames[f].channels[name];
+    const { amplitude, phase, tones = [] } = frames[f].channels[name];
     const turn = turnRad(frames[f], timeMs);
+    let ofTones = 0;
+    for (const tone of toneCount ? tones.slice(0, toneCount) : [])
+      ofTones += tone.amplitude * Math.cos(tone.phase + (tone.frequency / frames[f].frequency) * turn);
     return indices.reduce(
       (total, i) => total + (amplitude[i] ?? 0) * Math.cos((phase[i] ?? 0) + block.orders[i] * turn),
-      0,
+      ofTones,
     );
   });
 }

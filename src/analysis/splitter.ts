@@ -10,12 +10,24 @@ import { checkEstimate } from '../core/validate';
 import { RADIANS_PER_DEGREE, wrapAngle } from '../dsp/tools/complex';
 import { type FrameAngle, referenceAt, referenceOf, synthesise, unwrapAngle } from './frames';
 
+/** Stands among the orders for a channel's strongest tone. */
+export const TONE = 0;
+
+/** As `parseOrders`, with the word "tone" too. */
+export function parseOutputs(setting: string): number[] {
+  const items = splitList(setting);
+  const at = items.findIndex((item) => item.toLowerCase() === 'tone');
+  if (at < 0) return parseOrders(setting);
+  const ordersIn = (list: string[]): number[] => (list.length ? parseOrders(list.join()) : []);
+  return ordersIn(items.toSpliced(at, 1)).toSpliced(ordersIn(items.slice(0, at)).length, 0, TONE);
+}
+
 export const SPLITTER_FIELDS = {
   orders: text({
     label: 'Orders',
     default: '1, 3, 5, 7',
-    parse: parseOrders,
-    hint: 'One output for each, in this order.',
+    parse: parseOutputs,
+    hint: 'One output for each, in this order. The word tone gives the strongest interharmonic.',
   }),
   output: choice({
     label: 'Output',
@@ -28,11 +40,12 @@ export const SPLITTER_FIELDS = {
 
 /** The most parts from one block. Each becomes a message, so more would flood the flow. */
 const MAX_PARTS = 100_000;
+const TONE_INDEX = -1;
 
 export interface Phasor {
   rms: number;
-  /** Degrees: φν − ν·φ1 of the reference channel. */
-  angle: number;
+  /** Degrees: φν − ν·φ1 of the reference channel. `null` for a tone, which turns against the fundamental. */
+  angle: number | null;
   /** The peak value, in the channel's unit. */
   amplitude: number;
   /** Radians: the harmonic is amplitude · cos(phase) at this instant. */
@@ -41,7 +54,7 @@ export interface Phasor {
 }
 
 export interface Part {
-  /** `<channel>/h<order>` */
+  /** `<channel>/h<order>` or `<channel>/tone` */
   name: string;
   value: number | Phasor | TimedWaveform | null;
   time: number;
@@ -55,7 +68,7 @@ export class Splitter implements Stage<Estimate, Part[][], void> {
   private newest?: FrameAngle;
 
   constructor(private readonly settings: Settings<typeof SPLITTER_FIELDS>) {
-    this.orders = parseOrders(settings.orders);
+    this.orders = parseOutputs(settings.orders);
     this.channels = splitList(settings.channels);
   }
 
@@ -67,7 +80,7 @@ export class Splitter implements Stage<Estimate, Part[][], void> {
     checkEstimate(estimate);
     const names = this.channels.length ? this.channels : Object.keys(estimate.channels);
     checkChannelsExist('channels', names, Object.keys(estimate.channels));
-    const indices = this.orders.map((order) => indexOfOrder(estimate, order));
+    const indices = this.orders.map((order) => (order === TONE ? TONE_INDEX : indexOfOrder(estimate, order)));
     this.checkSize(estimate, names.length * indices.length);
 
     const before = estimate.gap ? undefined : this.newest?.frame;
@@ -82,7 +95,10 @@ export class Splitter implements Stage<Estimate, Part[][], void> {
           }));
     return indices.map((index) =>
       names.flatMap((name) =>
-        partsOf(name, index).map((part) => ({ ...part, name: `${name}/h${orderName(estimate.orders[index])}` })),
+        partsOf(name, index).map((part) => ({
+          ...part,
+          name: `${name}/${index === TONE_INDEX ? 'tone' : `h${orderName(estimate.orders[index])}`}`,
+        })),
       ),
     );
   }
@@ -124,16 +140,16 @@ export class Splitter implements Stage<Estimate, Part[][], void> {
     index: number,
     angleRad: number,
   ): Part['value'] {
-    const [amplitude, phase, fundamental] = [
-      channel.amplitude[index],
-      channel.phase[index],
-      channel.amplitude[orders.indexOf(1)],
-    ];
+    const tone = channel.tones?.at(0);
+    const [amplitude, phase] =
+      index === TONE_INDEX ? [tone?.amplitude ?? 0, 0] : [channel.amplitude[index], channel.phase[index]];
+    const fundamental = channel.amplitude[orders.indexOf(1)];
     if (amplitude === null || phase === null) return null;
     const rms = amplitude / Math.SQRT2;
     if (this.settings.output === 'rms') return rms;
     if (this.settings.output === 'percent')
       return fundamental && frame.state !== 'no-signal' ? (100 * amplitude) / fundamental : null;
+    if (index === TONE_INDEX) return tone ? { rms, angle: null, ...tone } : null;
     const angle = wrapAngle(phase - orders[index] * angleRad) / RADIANS_PER_DEGREE;
     return { rms, angle, amplitude, phase, frequency: orders[index] * frame.frequency };
   }
@@ -159,7 +175,8 @@ function waveformPart(
   if (!frames.length) return [];
   const { sampleRate, time } = estimate;
   const unit = getOwn(estimate.units, name);
-  const samples = synthesise(estimate, frames, name, [index]);
+  const samples =
+    index === TONE_INDEX ? synthesise(estimate, frames, name, [], 1) : synthesise(estimate, frames, name, [index]);
   const value = {
     sampleRate,
     time,

@@ -35,6 +35,15 @@ export const INSTALLATION_FIELDS = {
     expert: true,
     hint: 'The grid’s.',
   }),
+  signallingFrequency: number({
+    label: 'Mains signalling',
+    unit: 'Hz',
+    min: 20,
+    max: 3000,
+    empty: 'none',
+    expert: true,
+    hint: 'The frequency of the grid’s ripple control, to measure and judge it.',
+  }),
   demandCurrent: number({
     label: 'Demand current',
     unit: 'A',

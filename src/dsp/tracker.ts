@@ -1,5 +1,5 @@
 import { ChannelModel } from './completion/channel-model';
-import { highestHiddenOrder } from './completion/misfit';
+import { highestHiddenOrder } from './completion/fit';
 import { Tone } from './completion/tone';
 import { ChannelMonitor } from './frequency/channel-monitor';
 import type { FrequencyLaw, Loop } from './frequency/law';
@@ -109,7 +109,7 @@ export class Tracker implements Loop {
 
   get state(): LockState {
     const state = this.loopState;
-    return state === 'locked' && !this.models[this.reference.channel].fits ? 'settling' : state;
+    return state === 'locked' && !this.models[this.reference.channel].fit.fits ? 'settling' : state;
   }
 
   /** The state of the frequency loop alone. */
@@ -136,7 +136,7 @@ export class Tracker implements Loop {
 
   /** False while a change of this channel is still passing through the bank, or the model lacks something of it. */
   isSettled(channel: number): boolean {
-    return this.models[channel].fits && this.settling[channel].isSettled(this.errorEnergies[channel]);
+    return this.models[channel].fit.fits && this.settling[channel].isSettled(this.errorEnergies[channel]);
   }
 
   tonesOf(channel: number): readonly Tone[] {
@@ -192,7 +192,7 @@ export class Tracker implements Loop {
     this.angleRad += this.turnRad + this.lock.slipRad;
     for (let i = 0; i < models.length; i++) {
       models[i].tick(this.errorEnergies[i], this.angleRad);
-      if (!this.highestOrder || !models[i].needsHiddenOrders) continue;
+      if (!this.highestOrder || !models[i].fit.needsHiddenOrders) continue;
       bank.widen(bank.tuning.widened(this.highestOrder));
       this.highestOrder = 0;
       this.rebuild();

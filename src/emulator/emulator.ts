@@ -1,12 +1,12 @@
-import type { Wiring } from '../core/installation';
+import { type Installation, installationOf } from '../core/installation';
 import type { TimedWaveform } from '../core/messages';
 import { byName } from '../core/records';
 import { readOptions } from '../core/settings';
 import { checkBlockSize } from '../core/size-limits';
-import { Grid, gaussianNoise } from './grid';
-import { PRESETS, type Preset } from './presets';
+import { gaussianNoise, Grid } from './grid';
+import { type Preset, PRESETS } from './presets';
 import { PROBES, type Probes } from './probes';
-import { type GridChange, type Scenario, checkChange, checkScenario } from './scenario';
+import { checkChange, checkScenario, type GridChange, type Scenario } from './scenario';
 import { EMULATOR_FIELDS, type EmulatorOptions } from './settings';
 import { Wander } from './wander';
 
@@ -15,7 +15,7 @@ export class Emulator implements Iterable<TimedWaveform> {
   private readonly grid: Grid;
   private readonly probes: Probes[];
   private readonly names: string[];
-  private readonly wiring: Wiring;
+  private readonly installation?: Installation;
   private readonly scenario: Scenario;
   private readonly sampleRate: number;
   private readonly blockSamples: number;
@@ -53,7 +53,8 @@ export class Emulator implements Iterable<TimedWaveform> {
     this.scenario = { steps: steps.toSorted((a, b) => a.at - b.at), repeat };
 
     const hasCurrent = (current ?? preset.grid.current) || steps.some((step) => step.current);
-    const wiring = (this.wiring = settings.wiring);
+    const { wiring } = settings;
+    this.installation = installationOf({ ...preset.installation, wiring });
     const { voltages, currents } =
       PROBES[wiring === 'auto' ? (settings.phases === '3' ? 'star' : 'single-phase') : wiring];
     this.probes = hasCurrent ? [voltages, currents] : [voltages];
@@ -86,7 +87,7 @@ export class Emulator implements Iterable<TimedWaveform> {
   }
 
   private block(length: number): TimedWaveform {
-    const { names, probes, wiring, sampleRate } = this;
+    const { names, probes, installation, sampleRate } = this;
     const time = (this.startMs ??= Date.now()) + (1000 * this.samplesDone) / sampleRate;
     const samples = names.map((): number[] => []);
     for (let k = 0; k < length; k++, this.samplesDone++) {
@@ -101,7 +102,7 @@ export class Emulator implements Iterable<TimedWaveform> {
       time,
       channels: byName(names, (i) => samples[i]),
       units: byName(names, (i) => (i < probes[0].names.length ? 'V' : 'A')),
-      ...(wiring !== 'auto' && { installation: { wiring } }),
+      ...(installation && { installation: { ...installation } }),
       ...(last && { last }),
     };
   }

@@ -1,6 +1,6 @@
 import { MAX_ORDERS } from '../core/size-limits';
 import { TAU } from '../dsp/tools/complex';
-import type { GridChange, HarmonicSetting } from './scenario';
+import type { GridChange, HarmonicSetting, ToneSetting } from './scenario';
 import type { Wander } from './wander';
 
 const TURN_DEGREES = 360;
@@ -35,6 +35,7 @@ export class Grid {
     harmonics: [] as HarmonicSetting[],
     currentHarmonics: [] as HarmonicSetting[],
   };
+  private tones = { settings: [] as ToneSetting[], sinceSample: 0 };
   private sag?: { scale: number; samplesLeft: number; phases?: number[] };
 
   constructor(
@@ -51,7 +52,7 @@ export class Grid {
   }
 
   /** Applies a change. Throws if the grid would have more than `MAX_ORDERS` harmonics. */
-  apply({ frequency, rocof, inject, phaseJump = 0, sag, ...levels }: GridChange): void {
+  apply({ frequency, rocof, inject, phaseJump = 0, sag, tones, ...levels }: GridChange): void {
     const given = Object.entries(levels).filter(([, value]) => value !== undefined);
     const state = { ...this.state, ...Object.fromEntries(given) };
     if (inject)
@@ -59,6 +60,7 @@ export class Grid {
     if (state.harmonics.length > MAX_ORDERS)
       throw new Error(`The grid already has ${MAX_ORDERS} harmonics, which is the limit.`);
     this.state = state;
+    if (tones) this.tones = { settings: tones, sinceSample: this.samplesDone };
     if (frequency !== undefined) {
       this.targetHz = frequency;
       this.rocof = rocof ?? Infinity;
@@ -77,7 +79,11 @@ export class Grid {
   voltage(phase: number, lagTurns = phase / 3): number {
     const { sag, state } = this;
     const scale = sag && sag.samplesLeft > 0 && (sag.phases?.includes(phase + 1) ?? true) ? sag.scale : 1;
-    return state.dc + this.sample(state.voltage, scale * (this.wander?.voltage[phase] ?? 1), state.harmonics, lagTurns);
+    return (
+      state.dc +
+      scale * this.tonesAt(lagTurns) +
+      this.sample(state.voltage, scale * (this.wander?.voltage[phase] ?? 1), state.harmonics, lagTurns)
+    );
   }
 
   current(phase: number, lagTurns = phase / 3): number {
@@ -96,6 +102,18 @@ export class Grid {
     if (this.sag) this.sag.samplesLeft--;
     if (++this.samplesDone % Math.ceil(this.sampleRate / WANDER_STEPS_PER_SECOND) === 0)
       this.wander?.moveTo(this.samplesDone / this.sampleRate);
+  }
+
+  private tonesAt(lagTurns: number): number {
+    const { tones, samplesDone, sampleRate } = this;
+    let percents = 0;
+    for (const { frequency, percent, growth = 0 } of tones.settings) {
+      const size =
+        percent && Math.min(100, percent * Math.exp((growth * (samplesDone - tones.sinceSample)) / sampleRate));
+      if (2 * frequency < sampleRate)
+        percents += size * Math.cos(TAU * ((((frequency * samplesDone) / sampleRate) % 1) - lagTurns));
+    }
+    return (Math.SQRT2 * this.state.voltage * percents) / 100;
   }
 
   private sample(rms: number, scale: number, harmonics: readonly HarmonicSetting[], lagTurns: number): number {

@@ -1,3 +1,4 @@
+import type { Installation } from '../core/installation';
 import { inrushScenario } from './inrush';
 import type { GridChange, HarmonicSetting, Scenario } from './scenario';
 
@@ -5,6 +6,7 @@ export interface Preset {
   readonly label: string;
   /** The state at the start. The emulator's settings override it. */
   readonly grid: GridChange;
+  readonly installation?: Installation;
   /** Makes the preset's scenario for the frequency and the current that the user chose. */
   readonly scenario?: (frequencyHz: number, amperes: number) => Scenario;
 }
@@ -41,6 +43,10 @@ function paperScenario(label: string, ...segments: [frequencyHz: number, peaks: 
   }));
   return { label, grid: {}, scenario: () => ({ steps, repeat: 800 }) };
 }
+
+const SIGNALLING_HZ = 216.67;
+/** A start pulse and some bits, as pairs of milliseconds: on, and off. */
+const TELEGRAM = [1000, 2500, 3000, 3600, 4800, 5400, 6000, 7200];
 
 export const PRESETS = {
   mains: { label: 'Ordinary mains', grid: MAINS },
@@ -110,6 +116,42 @@ export const PRESETS = {
     scenario: () => ({
       repeat: 1000,
       steps: [3, 0].map((percent, i) => ({ at: 500 * i, inject: { order: 13 / 3, percent } })),
+    }),
+  },
+  telegram: {
+    label: 'Mains with a keyed ripple-control telegram',
+    grid: MAINS,
+    installation: { signallingFrequency: SIGNALLING_HZ },
+    scenario: () => ({
+      repeat: 12_000,
+      steps: TELEGRAM.map((at, i) => ({ at, tones: i % 2 ? [] : [{ frequency: SIGNALLING_HZ, percent: 3 }] })),
+    }),
+  },
+  oscillation: {
+    label: 'Mains with an oscillation at 23 Hz',
+    grid: MAINS,
+    // It grows to 5 %, holds, and dies away. Its mirror image about the fundamental has half its size.
+    scenario: (frequencyHz) => ({
+      repeat: 15_000,
+      steps: [
+        [2000, 5 * Math.exp(-3), 1],
+        [5000, 5, 0],
+        [8000, 5, -2],
+      ].map(([at, percent, growth]) => ({
+        at,
+        tones: [
+          { frequency: 0.46 * frequencyHz, percent, growth },
+          { frequency: 1.54 * frequencyHz, percent: percent / 2, growth },
+        ],
+      })),
+    }),
+  },
+  bursts: {
+    label: 'Mains with short bursts of order 5',
+    grid: MAINS,
+    scenario: () => ({
+      repeat: 3100,
+      steps: [6.5, 3.5].map((percent, i) => ({ at: 1000 + 80 * i, inject: { order: 5, percent, angle: 170 } })),
     }),
   },
   welder: {

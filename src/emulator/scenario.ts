@@ -1,7 +1,7 @@
 /** What the emulated grid does. A live change by message and a step of a scenario are the same thing. */
-import { type Schema, arrayOf, checker, objectOf } from '../core/schema';
+import { arrayOf, checker, objectOf, type Schema } from '../core/schema';
 import { numberSchema } from '../core/settings';
-import { MAX_ORDERS } from '../core/size-limits';
+import { MAX_ORDERS, MAX_TONES } from '../core/size-limits';
 
 export interface HarmonicSetting {
   order: number;
@@ -9,6 +9,15 @@ export interface HarmonicSetting {
   percent: number;
   /** Degrees, added to order × the grid's angle. */
   angle?: number;
+}
+
+export interface ToneSetting {
+  /** In Hz. It does not follow the grid's frequency. */
+  frequency: number;
+  /** Of the fundamental, at the moment of the change. */
+  percent: number;
+  /** In 1/s: it grows as exp(growth · t), up to 100 %. */
+  growth?: number;
 }
 
 /** A change to the emulated grid. What is left out stays as it is. */
@@ -25,6 +34,8 @@ export interface GridChange {
   harmonics?: HarmonicSetting[];
   /** Adds or replaces one harmonic of the voltage. */
   inject?: HarmonicSetting;
+  /** Replaces the voltage's tones, such as an oscillation or ripple control. */
+  tones?: ToneSetting[];
   /** The RMS of the current's fundamental, in amperes. */
   current?: number;
   /** Replaces the current's harmonics. */
@@ -77,6 +88,17 @@ const CHANGE: Record<keyof GridChange, Schema> = {
   voltage: numberSchema(GRID_BOUNDS.voltage, 'V'),
   harmonics: HARMONICS,
   inject: HARMONIC,
+  tones: {
+    ...arrayOf(
+      closed(
+        objectOf(
+          { frequency: numberSchema({ min: 0.1, max: 1e5 }, 'Hz'), percent: PERCENT },
+          { growth: numberSchema({ min: -100, max: 100 }, '1/s') },
+        ),
+      ),
+    ),
+    maxItems: MAX_TONES,
+  },
   current: numberSchema(GRID_BOUNDS.current, 'A'),
   currentHarmonics: HARMONICS,
   lag: DEGREES,

@@ -38,7 +38,7 @@ const FIELDS = {
 };
 
 const METERS: Record<string, EmulatorOptions> = {
-  feeder: { preset: 'mains', phases: 3, sampleRate: 6400, wander: true },
+  feeder: { preset: 'bursts', phases: 3, sampleRate: 6400, wander: true },
   drive: { preset: 'drive', phases: 3, sampleRate: 6400, wander: true, seed: 2 },
   lab: { preset: 'mains', sampleRate: 6400, wander: true, seed: 3 },
   solar: {

@@ -2,13 +2,13 @@ import type { TimedWaveform } from '../core/messages';
 import { NUMBER, NUMBER_OR_NULL, TEXT, arrayOf, checker, objectOf } from '../core/schema';
 import { TIME } from '../core/validate';
 
-/** A dip, swell, interruption, rapid voltage change, or harmonic above its threshold. Times are in milliseconds. */
+/** A dip, swell, interruption, rapid voltage change, or harmonic or tone above its threshold. Times are in milliseconds. */
 export interface VoltageEvent {
-  type: 'dip' | 'swell' | 'interruption' | 'rapid-change' | 'harmonic';
+  type: 'dip' | 'swell' | 'interruption' | 'rapid-change' | 'harmonic' | 'oscillation';
   time: number;
   /** `null` in the notice of its start. */
   duration: number | null;
-  /** The most extreme RMS of any phase, in % of the nominal voltage. For a harmonic, its highest % of the fundamental. */
+  /** The most extreme RMS of any phase, in % of the nominal voltage. For a harmonic or an oscillation, its highest % of the fundamental. */
   percent: number;
   /** That RMS in V, for a dip, swell or interruption whose channels have a unit. */
   voltage?: number;
@@ -21,6 +21,8 @@ export interface VoltageEvent {
   steadyChange?: number;
   /** Of a harmonic event. */
   order?: number;
+  /** Of an oscillation: its strongest tone's, in Hz. */
+  frequency?: number;
   /** The dip around an interruption, which is not reported by itself. */
   dip?: { time: number; duration: number };
   /** Data is missing, so the event may have been longer or deeper. */
@@ -52,7 +54,7 @@ const checkShape = checker(
   'payload',
   objectOf(
     { type: TEXT, time: TIME, duration: NUMBER_OR_NULL, percent: NUMBER, channels: arrayOf(TEXT) },
-    { change: NUMBER, steadyChange: NUMBER, order: NUMBER, voltage: NUMBER },
+    { change: NUMBER, steadyChange: NUMBER, order: NUMBER, frequency: NUMBER, voltage: NUMBER },
   ),
 );
 

@@ -28,6 +28,7 @@ export interface LinePlot {
   readonly fromZero?: boolean;
   /** The y axis reaches this, and need not reach the faint lines. */
   readonly top?: number;
+  readonly faintWidth?: number;
   readonly dots?: boolean;
   /** Dots alone, with no line between them. */
   readonly scatter?: boolean;
@@ -143,7 +144,7 @@ export function lineChart(plot: LinePlot): EChartsCoreOption {
           ...(plot.scatter && { type: 'scatter', symbol: 'circle', symbolSize: 3, progressive: 0 }),
         },
         ...faint.map((bound) => ({
-          ...series(name, bound, COLOURS[i % COLOURS.length], { width: 1, opacity: 0.35 }),
+          ...series(name, bound, COLOURS[i % COLOURS.length], { width: plot.faintWidth ?? 1, opacity: 0.35 }),
           showSymbol: false,
         })),
       ]),

@@ -41,8 +41,10 @@ export const roughDuration = (ms: number): string => (ms < 2 * MINUTE_MS ? fixed
 export const energyText = ({ imported, exported, reactiveImported, reactiveExported }: Energy): string =>
   `${prefixed(imported, 'Wh')} imported and ${prefixed(exported, 'Wh')} exported${reactiveImported || reactiveExported ? `; ${prefixed(reactiveImported, 'varh')} lagging and ${prefixed(reactiveExported, 'varh')} leading` : ''}`;
 
-export const eventName = ({ type, order }: VoltageEvent): string =>
-  order === undefined ? capitalised(type.replace('-', ' ')) : `Harmonic ${orderName(order)}`;
+export const eventName = ({ type, order, frequency }: VoltageEvent): string =>
+  order === undefined
+    ? capitalised(type.replace('-', ' ')) + (frequency ? ` at ${fixed(frequency, 1, 'Hz')}` : '')
+    : `Harmonic ${orderName(order)}`;
 
 export const eventDuration = ({ duration, incomplete }: VoltageEvent): string =>
   duration === null ? 'going on' : `${incomplete ? 'at least ' : ''}${durationText(duration)}`;
@@ -51,7 +53,8 @@ const REFERENCES = { nominal: ' of nominal', recent: ' of the level before' };
 
 export function eventLevel({ type, percent, voltage, reference, change, steadyChange }: VoltageEvent): string {
   if (change !== undefined) return `by ${fixed(change, 1, '%')}, lasting ${fixed(steadyChange, 1, '%')}`;
-  const base = type === 'harmonic' ? ' of the fundamental' : reference ? REFERENCES[reference] : '';
+  const base =
+    type === 'harmonic' || type === 'oscillation' ? ' of the fundamental' : reference ? REFERENCES[reference] : '';
   const volts = voltage === undefined ? '' : ` (${voltage < 1000 ? fixed(voltage, 1, 'V') : prefixed(voltage, 'V')})`;
   return `${fixed(percent, 1, '%')}${volts}${base}`;
 }
@@ -61,12 +64,14 @@ export function installationRows({
   wiring,
   nominalVoltage,
   nominalFrequency,
+  signallingFrequency,
   generation,
 }: Installation = {}): string[][] {
   const parts = sentencesOf([
     wiring && WIRINGS[wiring],
     nominalVoltage && `${nominalVoltage} V nominal`,
     nominalFrequency && `${nominalFrequency} Hz`,
+    signallingFrequency && `mains signalling at ${signallingFrequency} Hz`,
     generation && 'with generation',
   ]);
   return parts.length ? [['Supply', parts.join('; ')]] : [];

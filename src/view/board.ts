@@ -38,6 +38,10 @@ export class Board {
     );
   }
 
+  find(name: string): LiveStream | undefined {
+    return this.streams.get(name);
+  }
+
   detail(name: string, nowMs: number): MeterDetail | undefined {
     return this.streams.get(name)?.detail(nowMs);
   }

@@ -15,6 +15,7 @@ import { Lag } from './lag';
 import { RecentEvents } from './recent-events';
 import type { BankSpectrum, MeterDetail, MeterSummary } from './snapshot';
 import { summaryOf } from './summary';
+import { Trace } from './trace';
 
 const MAX_KEPT = { tables: 8, channels: 16 };
 
@@ -59,6 +60,7 @@ function spectrumOf({ orders, frames }: Estimate): BankSpectrum | undefined {
 }
 
 export class LiveStream {
+  readonly trace = new Trace();
   private readonly metrics = new Latest<AnyMetrics>();
   private readonly signal = new Latest<Scope>();
   private readonly scope = new Scope();
@@ -97,6 +99,7 @@ export class LiveStream {
     const block = payload as Estimate;
     this.estimate = kind === 'waveform' ? undefined : block.frames.length ? block : this.estimate;
     this.scope.push(block);
+    if (kind === 'estimate') this.trace.addFrames(block, nowMs);
     this.signal.set(this.scope, nowMs, 0);
   }
 
@@ -155,6 +158,7 @@ export class LiveStream {
     if (!current || payload.source || payload.duration <= Math.max(1000, 2 * current.duration) || current.first) {
       this.metrics.set(payload, nowMs, paceOf(payload));
       this.lag.add(payload, nowMs);
+      this.trace.addWindow(payload, nowMs);
       this.events.follow(payload);
     }
   }

@@ -21,8 +21,9 @@ const isNoticeOf = (notice: VoltageEvent, { type, order }: VoltageEvent): boolea
   (notice.type === type || (type === 'interruption' && notice.type === 'dip'));
 
 /** What an event moves in a window: the RMS of its first channel, or the size of its order there. */
-function levelOf({ channels: [name], order }: VoltageEvent, { channels }: AnyMetrics): number | undefined {
+function levelOf({ channels: [name], order, type }: VoltageEvent, { channels }: AnyMetrics): number | undefined {
   const channel = getOwn(channels, name);
+  if (type === 'oscillation') return undefined;
   return order === undefined ? channel?.rms : channel?.harmonics.find((harmonic) => harmonic.order === order)?.rms;
 }
 

@@ -5,8 +5,8 @@ import type { Alarm } from '../quality/limits/alarm';
 import type { LimitCheck } from '../quality/limits/checks';
 import type { AnyMetrics } from '../quality/metrics/metrics';
 import { quantityName } from '../quality/standards/names';
-import { roughDuration } from '../report/format';
-import { CHECK_SETUP, type Level, type MeterDetail, type MeterSummary, exceededIn } from './snapshot';
+import { eventName, roughDuration } from '../report/format';
+import { CHECK_SETUP, exceededIn, type Level, type MeterDetail, type MeterSummary } from './snapshot';
 
 /** A phase below this share of the highest one is lost. */
 const LOST_SHARE = 0.25;
@@ -84,7 +84,7 @@ function stateOf(known: Known, alarms: readonly string[]): [Level, string] {
   const exceeded = exceededIn(limits);
   if (exceeded.length) return ['bad', `Limit exceeded: ${worstText(exceeded)}`];
   const open = events.find(({ duration }) => duration === null);
-  if (open) return ['bad', FLAG_TEXTS[open.type] ?? 'Harmonic event'];
+  if (open) return ['bad', FLAG_TEXTS[open.type] ?? (open.type === 'harmonic' ? 'Harmonic event' : eventName(open))];
   if (alarms.length) return ['bad', 'Alarm'];
   if (metrics.flagged) return ['doubtful', FLAG_TEXTS[metrics.flags?.[0]] ?? 'Flagged'];
   if (metrics.note) return ['doubtful', CHECK_SETUP];

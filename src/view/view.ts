@@ -1,12 +1,16 @@
 /** The instrument's server side: its page, its live feed, and its questions and uploads. It changes nothing in the flow. */
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { parseOrders } from '../core/orders';
+import { messageOf } from '../core/text';
 import type { History } from '../history/history';
+import { monotonicMs } from '../time/clock';
 import { Archive } from './archive';
 import { Board } from './board';
 import { Feed } from './feed';
-import { type Exchange, Refusal, type Route, respond, respondJson, routeOf } from './http';
+import { type Exchange, Refusal, respond, respondJson, type Route, routeOf } from './http';
 import type { NodeReport } from './snapshot';
+import type { TraceLine } from './trace';
 import { Uploads } from './upload';
 
 /** The build puts these beside this file, in `assets`. */
@@ -58,6 +62,7 @@ export class View {
       this.route('get', '/api/snapshot', ({ response, parameters }) =>
         respond(response, 'application/json', feed.poll(parameters.get('viewer') ?? '', streamOf(parameters))),
       ),
+      this.route('get', '/api/trace', ({ response, parameters }) => respondJson(response, this.traceOf(parameters))),
       this.route('get', '/api/history', (exchange) => archive.answer(exchange)),
       this.route('post', '/api/analyse', async (exchange) =>
         respondJson(exchange.response, await uploads.analyse(exchange)),
@@ -69,6 +74,15 @@ export class View {
     this.isClosed = true;
     this.feed.close();
     this.uploads.close();
+  }
+
+  private traceOf(parameters: URLSearchParams): TraceLine[] {
+    const [stream, channel, orders] = ['stream', 'channel', 'orders'].map((name) => parameters.get(name) ?? '');
+    try {
+      return this.board.find(stream)?.trace.lines(channel, orders ? parseOrders(orders) : [], monotonicMs()) ?? [];
+    } catch (error) {
+      throw new Refusal(400, messageOf(error));
+    }
   }
 
   /** A user's middleware may hold a request until after the view has closed. */

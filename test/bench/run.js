@@ -1,4 +1,4 @@
-// npm run bench [-- throughput flows latency scaling lock field flicker notice history readings day]
+// npm run bench [-- throughput flows latency scaling lock tones synchrophasor field flicker notice history readings day]
 const { cpus } = require('node:os');
 const { startRuntime } = require('./runtime');
 
@@ -8,6 +8,8 @@ const PARTS = [
   'latency',
   'scaling',
   'lock',
+  'tones',
+  'synchrophasor',
   'field',
   'flicker',
   'notice',

@@ -38,6 +38,19 @@ const MESSAGES = {
     'board',
     [1, 2, 3, 4, 5, 6, 7, 8].map((active) => ({ active })),
   ],
+  'Tasmota on an SDM120': [
+    'tele/sdm/SENSOR',
+    { ENERGY: { Total: 30, ExportActive: 20, Power: -2000, ImportActive: 10 } },
+    'sdm',
+    [{ active: -2000, energy: 10_000, energyExported: 20_000 }],
+  ],
+  'a panel meter with line voltages': ['panel', { U1: 230, U12: 400, U31: 401 }, 'panel', [{ voltage: 230 }]],
+  'a later Shelly under the old prefix': [
+    'shellies/pro/status/em1:1',
+    { voltage: 230 },
+    'shellies/pro',
+    [{}, { voltage: 230 }],
+  ],
   'an SML script': [
     'tele/house/SENSOR',
     { Time: '2026-03-04T11:00:00', MT175: { Volt_p2: 233, '32_7_0': 231, Power_curr: -70, Total_in: 2.5 } },
@@ -121,6 +134,30 @@ describe('readings', () => {
     assert.deepEqual(phases, [{}, { voltage: 230, voltageHarmonics: { 2: 0, 3: 2.5 } }]);
   });
 
+  it('keep what is known by name beside the rows of fields', () => {
+    const fields = [{ path: 'power', quantity: 'active', scale: 1000 }];
+    assert.deepEqual(listen({ fields })('panel', { voltage: 230, power: 3 })[0].phases, [
+      { voltage: 230, active: 3000 },
+    ]);
+  });
+
+  it('take no battery for a meter of the mains', () => {
+    assert.ok(listen()('inverter/dc/voltage', '380')[0].doubtful);
+    assert.ok(listen()('storage', { voltage: 402, soc: 50 })[0].doubtful);
+  });
+
+  it('are dated by arrival while a restarted clock is not set, or its date is ambiguous', () => {
+    const hear = listen();
+    const timeOf = (Time, atMs) => hear('tele/a/SENSOR', { Time, ENERGY: { Voltage: 230 } }, atMs)[0].time - START;
+    assert.deepEqual([timeOf('2026-03-04T11:00:00', 0), timeOf('1970-01-01T00:00:10', 300_000)], [0, 300_000]);
+    assert.equal(timeOf('03/04/2026 11:07:00', 420_000), 420_000);
+  });
+
+  it('come from a P1 port whose lines were split at the line feed', () => {
+    const hear = listen();
+    assert.equal(TELEGRAM.split('\n').flatMap((line) => hear('p1', line))[0].phases[1].voltage, 254);
+  });
+
   it('leave housekeeping quiet, and take a last will for its own device alone', () => {
     const hear = listen();
     for (const name of ['a', 'ab']) hear(`tele/${name}/SENSOR`, { ENERGY: { Voltage: 230 } });
@@ -129,6 +166,8 @@ describe('readings', () => {
       ['shellies/x/relay/0', 'off'],
       ['shed/sensor/voltage/state', 'nan'],
       ['cmnd/a/Power', '1'],
+      ['shellies/x/info', { total_power: 77 }],
+      ['ams', { id: 'a', prices: { 0: 1.2 } }],
       ['pro/events/rpc', notice({ wifi: { rssi: -60 } })],
     ])
       assert.deepEqual(hear(topic, text), []);

@@ -54,6 +54,22 @@ function synthesise(segments, { sampleRate = 10_000, ms = 600, dc = 0, noise = 0
   return { sampleRate, time: 0, channels: { u: samples }, truth };
 }
 
+/** The signal with tones `[Hz, share of 325 V or a function of seconds, radians]` added. */
+function withTones(signal, tones) {
+  const at = (t) =>
+    tones.reduce(
+      (total, [hz, share, phase = 1]) => total + 325 * (share.call ? share(t) : share) * Math.cos(TAU * hz * t + phase),
+      0,
+    );
+  return { ...signal, channels: { u: signal.channels.u.map((u, k) => u + at(k / signal.sampleRate)) } };
+}
+
+/** An ideal six-pulse current's orders, as far as a meter at this rate would pass them. */
+const sixPulse = (sampleRate) =>
+  Array.from({ length: Math.floor(sampleRate / 101) }, (_, i) => i + 1)
+    .filter((order) => order % 6 === 1 || order % 6 === 5)
+    .map((order) => [order, 325 / order, order % 6 === 5 ? Math.PI : 0]);
+
 const samplesOf = (segments, options) => synthesise(segments, options).channels.u;
 
 /** Channels from lists of segments. Names that start with u are in volts, and the others in amperes. */
@@ -146,6 +162,8 @@ function errorsOf(signal, { bank, fll } = {}) {
       fromMs: truth.fromMs,
       byOrder,
       estimate: u.estimate,
+      settled: u.settled,
+      tones: u.tones,
       harmonic: Math.max(...byOrder),
       frequency: Math.abs(hertz - truth.frequency),
       signal: Math.abs(u.error) / truth.spectrum[0][1],
@@ -187,6 +205,8 @@ module.exports = {
   moved,
   random,
   synthesise,
+  withTones,
+  sixPulse,
   samplesOf,
   circuit,
   sampled,

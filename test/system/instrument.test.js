@@ -3,7 +3,7 @@ const assert = require('node:assert/strict');
 const { readFileSync } = require('node:fs');
 const { Emulator } = require('../..');
 const { supplyCsv } = require('../support/analyse');
-const { openBrowser } = require('../support/browser');
+const { openBrowser, saveShot } = require('../support/browser');
 const { startNodeRed } = require('../support/node-red');
 const { blockOf, instrumentFlow, load, runMeters, supply } = require('../support/plant');
 const { blocksOf, levelAt, mains, near, sine, threePhases } = require('../support/signals');
@@ -66,6 +66,29 @@ describe('the instrument', () => {
     ]);
     return readFileSync(await file.path(), 'utf8');
   }
+
+  it('Live: traces a burst cycle by cycle, which its window averages away, and lists the harmonics', async () => {
+    // Order 11 of 2 % for two cycles in ten.
+    const burst = (t) => mains(50 * t) + sine(t >= 0.06 && t < 0.1 ? 4.6 : 0, 550 * t);
+    meters.set('bursting', blockOf(burst));
+    await page.goto(`${red.url}/harmonics/#live?meter=bursting&orders=5,11`);
+    await page
+      .getByRole('img', { name: /over the last seconds/ })
+      .getByText('Order 11')
+      .waitFor();
+    const trace = async (orders) =>
+      (await fetch(`${red.url}/harmonics/api/trace?stream=bursting&channel=u&orders=${orders}`)).json();
+    const [{ cycles, windows }] = await until(
+      async () => (await trace(11)).filter((line) => line.windows.length > 20).length && trace(11),
+    );
+    near(Math.max(...cycles.map(([, percent]) => percent)), 2, 0.1);
+    near(windows.at(-1)[1], 0.4, 0.02);
+    assert.match((await trace('five')).error, /not an order/);
+    await page.getByText('The numbers').click();
+    assert.match((await cellsOf(/^7$/)).join('|'), /^9\.(200|199) V\|4\.00 %/);
+    await saveShot(page, 'trace');
+    meters.delete('bursting');
+  });
 
   it('Live: shows the phases, the neutral, power, angles and energy', async () => {
     await open('live', 'good');

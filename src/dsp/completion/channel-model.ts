@@ -3,7 +3,7 @@ import { Timing } from '../timing';
 import { magnitude, TAU } from '../tools/complex';
 import { clamp } from '../tools/numbers';
 import { Ring } from '../tools/ring';
-import { misfitOf } from './misfit';
+import { Fit } from './fit';
 import { MIN_SENSITIVITY, Tone } from './tone';
 import { findTones, MIN_ORDER_DISTANCE, MIN_TONE_SHARE, orderDistance, type TonePeak } from './tone-search';
 
@@ -12,22 +12,20 @@ import { findTones, MIN_ORDER_DISTANCE, MIN_TONE_SHARE, orderDistance, type Tone
  * tells whether the model fits, looks for tones, and follows them. Powers are mean squares.
  */
 
-/** The model does not fit while the error has this share of the signal's peak in one order. */
-const MAX_MISFIT = { fundamental: 0.02, harmonic: 0.01 };
-/** The least share of the peak in an order above the highest that is worth more resonators. */
-const MIN_HIDDEN_SHARE = 0.0005;
-/** A large error is looked at once in this many cycles. */
-const CHECK_CYCLES = 3;
 /** The tones are held for this long when the error jumps by this factor, since a step is passing through the bank. */
 const HOLD = { cycles: 2.5, powerRatio: 5 };
 /** A search takes 320 ms at 50 and 60 Hz, which parts a tone from an order that is 7 Hz away. */
 const SEARCH = { seconds: 0.32, minCycles: 16, maxCycles: 20 };
 /** After a search in vain, the next waits for this long, or until the error's power has risen by this factor. */
 const REST = { cycles: 250, powerRatio: 1.5 };
-/** In orders: two peaks this close are one, and so are a peak and a tone that is being followed. */
-const SAME = { peak: 0.02, tone: 0.06 };
+/** A search starts again if the error's power rises by this factor, since something new has begun. */
+const RESTART_POWER_RATIO = 30;
+/** In orders: two peaks this close are one. So are a peak and a tone, and two tones. */
+const SAME = { peak: 0.02, tone: 0.06, merged: 0.04 };
 /** A bank with few orders is still searched up to this one. */
 const MIN_SEARCHED_ORDER = 50;
+/** While a new tone rises, the FLL still wobbles, which would steer the weaker tones astray. */
+const RISE_CYCLES = 12;
 /** A tone is heard at this many times its noise. */
 const MIN_OVER_NOISE = 5;
 /** A tone is kept for this long in silence, so that it is there when a keyed signal returns. */
@@ -44,16 +42,14 @@ interface Search {
   readonly cycles: number;
   readonly samples: Float64Array;
   count: number;
-  /** The fundamental's angle at its start. */
+  /** The fundamental's angle, and the error, at its start. */
   readonly startRad: number;
+  readonly errorPower: number;
 }
 
 export class ChannelModel {
   tones: Tone[] = [];
-  /** False while the error shows something that the model lacks. */
-  fits = true;
-  /** The error has shown orders above the highest. */
-  needsHiddenOrders = false;
+  readonly fit: Fit;
   /** The newest errors, while they are needed. */
   errors?: Ring;
 
@@ -66,7 +62,7 @@ export class ChannelModel {
   private peakEnergy = 0;
   private usualEnergy = Infinity;
   private heldTicks = 0;
-  private checkAtCycle = 0;
+  private steerAtCycle = 0;
   private rest = { untilCycle: 0, errorPower: 0 };
   private search?: Search;
   private seen: TonePeak[] = [];
@@ -79,7 +75,9 @@ export class ChannelModel {
     private readonly recent: Ring,
     private readonly timing: Timing,
     private readonly settings: ModelSettings,
-  ) {}
+  ) {
+    this.fit = new Fit(bank, settings.highestOrder);
+  }
 
   /** At most one tick of samples less the tones, from index 0. */
   withoutTones(samples: Float64Array, from: number, to: number): Float64Array {
@@ -105,65 +103,59 @@ export class ChannelModel {
   private followTones(errorEnergy: number): void {
     const { tickSamples, cycleTicks } = this.timing;
     if (this.heldTicks > 0) this.heldTicks--;
-    else if (errorEnergy > HOLD.powerRatio * this.usualEnergy + tickSamples * this.floor ** 2)
+    else if (errorEnergy > HOLD.powerRatio * this.usualEnergy + tickSamples * (this.bank.errorGain * this.floor) ** 2)
       this.heldTicks = Math.ceil((HOLD.cycles - 1 + Math.max(1, this.settings.settlingCycles)) * cycleTicks);
-    else if (this.errors) for (const tone of this.tones) tone.learn(this.errors, tickSamples);
+    else if (this.errors)
+      for (const tone of this.tones) tone.learn(this.errors, tickSamples, this.cycles >= this.steerAtCycle);
   }
 
   private endCycle(angleRad: number): void {
-    const { timing, bank, settings } = this;
+    const { timing, bank, settings, fit } = this;
     this.errorPower = this.cycleEnergy / (this.ticks * timing.tickSamples);
     this.usualEnergy = this.peakEnergy;
     this.ticks = this.cycleEnergy = this.peakEnergy = 0;
     if (++this.cycles <= settings.settlingCycles) return;
     // The whole power costs a pass over all orders, and a clean signal never needs it.
-    const isSmall = (peak: number): boolean => !(2 * this.errorPower > (MAX_MISFIT.harmonic * peak) ** 2);
     this.signalPeak = magnitude(bank.phasor(this.channel, bank.tuning.model.orders.indexOf(1) + 1));
-    if (!isSmall(this.signalPeak)) this.signalPeak = Math.sqrt(2 * bank.power(this.channel));
+    if (fit.isLarge(this.errorPower, this.signalPeak)) this.signalPeak = Math.sqrt(2 * bank.power(this.channel));
+    fit.endCycle(this.errors, this.errorPower, this.signalPeak);
+    if (this.tones.length) this.reviewTones();
 
-    const isLarge = !isSmall(this.signalPeak);
     const { untilCycle, errorPower } = this.rest;
     const isWorthSearch =
       settings.maxTones > 0 &&
-      2 * this.errorPower > 0.5 * this.floor ** 2 &&
+      2 * this.errorPower > (0.4 * bank.errorGain * this.floor) ** 2 &&
       (this.cycles >= untilCycle || this.errorPower > REST.powerRatio * errorPower);
-    if (!this.search && isWorthSearch) this.beginSearch(angleRad);
-    if (!isLarge) this.fits = true;
-    if (this.errors && isLarge && this.cycles >= this.checkAtCycle) this.checkFit(this.errors);
-    if (this.tones.length) this.reviewTones();
-    if (!isLarge && !this.search && !this.tones.length) this.errors = undefined;
-    else if (!this.errors) {
-      this.errors = new Ring(timing.longestPeriodSamples + 1);
-      this.checkAtCycle = this.cycles + Math.ceil(TAU / bank.stepRad / (timing.cycleTicks * timing.tickSamples));
-    }
-  }
-
-  private checkFit(errors: Ring): void {
-    const { bank, signalPeak } = this;
-    const { orders } = bank.tuning.model;
-    const { fundamental, harmonic, above } = misfitOf(errors, TAU / bank.stepRad, orders, this.settings.highestOrder);
-    this.fits =
-      fundamental <= MAX_MISFIT.fundamental * signalPeak &&
-      Math.max(harmonic, above) <= MAX_MISFIT.harmonic * signalPeak;
-    this.needsHiddenOrders ||= above > MIN_HIDDEN_SHARE * signalPeak;
-    this.checkAtCycle = this.cycles + (this.fits ? CHECK_CYCLES : 1);
+    if (isWorthSearch && this.errorPower > RESTART_POWER_RATIO * (this.search?.errorPower ?? 0))
+      this.beginSearch(angleRad);
+    if (fit.largeCycles || this.search || this.tones.length) this.errors ??= new Ring(timing.longestPeriodSamples + 1);
+    else this.errors = undefined;
   }
 
   private reviewTones(): void {
     for (const tone of this.tones) {
       const floor = Math.max(this.floor, MIN_OVER_NOISE * tone.noiseFor(this.errorPower));
-      tone.refresh(this.bank, floor);
+      const stronger = this.tones.filter(({ amplitude }) => amplitude > tone.amplitude);
+      const apartOrders =
+        Math.min(...stronger.map(({ turnRad }) => Math.abs(turnRad - tone.turnRad))) / this.bank.stepRad;
+      tone.refresh(this.bank, floor, apartOrders);
       const isOnOrder = orderDistance(tone.turnRad / this.bank.stepRad) < 0.8 * MIN_ORDER_DISTANCE;
       if (!this.heldTicks) tone.isHeard = tone.amplitude > (tone.isHeard ? 0.7 : 1) * floor;
-      tone.silentCycles = isOnOrder
-        ? tone.silentCycles + MAX_SILENT_CYCLES / 25
-        : tone.isHeard
-          ? 0
-          : tone.silentCycles + 1;
+      if (apartOrders < SAME.merged) tone.silentCycles = MAX_SILENT_CYCLES;
+      else
+        tone.silentCycles = isOnOrder
+          ? tone.silentCycles + MAX_SILENT_CYCLES / 25
+          : tone.isHeard
+            ? 0
+            : tone.silentCycles + 1;
     }
     this.tones = this.tones.filter(
-      ({ silentCycles, turnRad }) => silentCycles < MAX_SILENT_CYCLES && turnRad > 0 && turnRad < Math.PI,
+      (tone) => tone.silentCycles < MAX_SILENT_CYCLES && tone.turnRad > 0 && tone.turnRad < Math.PI,
     );
+  }
+
+  private areWithin(orders: number, a: TonePeak, b: TonePeak): boolean {
+    return Math.abs(a.turnRad - b.turnRad) < orders * this.bank.stepRad;
   }
 
   private beginSearch(startRad: number): void {
@@ -171,7 +163,13 @@ export class ChannelModel {
     const { minCycles, maxCycles, seconds } = SEARCH;
     const cycles = clamp(Math.round((seconds * this.timing.sampleRate) / periodSamples), minCycles, maxCycles);
     const ticks = Math.ceil(((cycles + 0.5) * periodSamples) / this.timing.tickSamples);
-    this.search = { cycles, samples: new Float64Array(ticks * this.timing.tickSamples), count: 0, startRad };
+    this.search = {
+      cycles,
+      samples: new Float64Array(ticks * this.timing.tickSamples),
+      count: 0,
+      startRad,
+      errorPower: this.errorPower,
+    };
   }
 
   private record(search: Search, angleRad: number): void {
@@ -179,7 +177,7 @@ export class ChannelModel {
     for (let ago = this.timing.tickSamples - 1; ago >= 0; ago--) samples[search.count++] = this.recent.ago(ago);
     if (search.count < samples.length) return;
     this.search = undefined;
-    if (this.errors) this.checkFit(this.errors);
+    if (this.errors) this.fit.look(this.errors, this.signalPeak);
 
     const periodSamples = (TAU * samples.length) / (angleRad - startRad);
     const isWhole = periodSamples > 2 && (cycles + 0.1) * periodSamples < samples.length;
@@ -187,18 +185,17 @@ export class ChannelModel {
     const highestOrder = Math.max(orders[orders.length - 1], MIN_SEARCHED_ORDER);
     const peaks = isWhole ? findTones(samples, cycles, periodSamples, highestOrder, this.signalPeak) : [];
     const fresh = peaks.filter((peak) => this.isNew(peak)).slice(0, this.settings.maxTones);
-    const isSeen = ({ turnRad }: TonePeak): boolean =>
-      this.seen.some((before) => Math.abs(before.turnRad - turnRad) < SAME.peak * this.bank.stepRad);
+    const isSeen = (peak: TonePeak): boolean => this.seen.some((before) => this.areWithin(SAME.peak, before, peak));
     const added = fresh.filter((peak) => isSeen(peak) && this.add(peak));
     if (added.length || !fresh.every(isSeen)) this.beginSearch(angleRad);
     else this.rest = { untilCycle: this.cycles + REST.cycles, errorPower: this.errorPower };
     if (fresh.length) this.seen = fresh;
   }
 
-  private isNew({ turnRad }: TonePeak): boolean {
+  private isNew(peak: TonePeak): boolean {
     return (
-      !this.tones.some((tone) => Math.abs(tone.turnRad - turnRad) < SAME.tone * this.bank.stepRad) &&
-      magnitude(this.bank.sensitivity(turnRad)) > MIN_SENSITIVITY
+      !this.tones.some((tone) => this.areWithin(SAME.tone, tone, peak)) &&
+      magnitude(this.bank.sensitivity(peak.turnRad)) > MIN_SENSITIVITY * this.bank.errorGain
     );
   }
 
@@ -213,6 +210,7 @@ export class ChannelModel {
     const tone = new Tone(turnRad, amplitude, this.timing);
     tone.refresh(this.bank, this.floor);
     tones.push(tone);
+    this.steerAtCycle = this.cycles + RISE_CYCLES;
     return true;
   }
 }

@@ -11,10 +11,10 @@ export const MIN_TONE_SHARE = 0.0005;
 const MIN_PROMINENCE = 7;
 /** The least distance from an order, in orders: 5.5 Hz at 50 Hz. What lies nearer is a modulation of that order. */
 export const MIN_ORDER_DISTANCE = 0.11;
-/** Flicker has a side tone on each side of the fundamental. They mirror each other to within this share. */
+/** Flicker has a side tone on each side of an order. They mirror each other to within this share. */
 const MAX_MIRROR_ERROR = 0.4;
 /** The bank follows a flicker that is slower than this, in orders, or has side tones below this share. */
-const FLICKER = { slowOrders: 0.3, smallShare: 0.02 };
+const FLICKER = { slowOrders: 0.3, smallShare: 0.025 };
 /** The most bins by which the samples may correct the tracker's frequency. */
 const MAX_OFFSET_BINS = 0.05;
 
@@ -29,13 +29,15 @@ function hannBins({ cos, sin }: FourierSums, cycles: number, length: number): Co
   return tabulate(cos.length, (k) => scale(add(at(k), scale(add(at(Math.abs(k - 1)), at(k + 1)), 0.5)), 2 / length));
 }
 
-/** Whether bin `k` and its mirror image about the fundamental only modulate the fundamental's amplitude. */
-function isFlicker(bins: readonly Complex[], k: number, cycles: number, fundamental: Complex): boolean {
-  const isSlow = Math.abs(k - cycles) < FLICKER.slowOrders * cycles;
-  if (!isSlow && magnitude(bins[k]) > FLICKER.smallShare * magnitude(fundamental)) return false;
-  const mirror = k > 2 * cycles ? conjugate(bins[k - 2 * cycles]) : bins[2 * cycles - k];
-  const difference = subtract(divide(bins[k], fundamental), conjugate(divide(mirror ?? ZERO, fundamental)));
-  return magnitude(difference) < MAX_MIRROR_ERROR * magnitude(divide(bins[k], fundamental));
+/** Whether bin `k` and its mirror image about the bin `centre` only modulate the amplitude of the `carrier` there. */
+function isSideTone(bins: readonly Complex[], k: number, centre: number, carrier: Complex): boolean {
+  // A negative frequency shows as the conjugate of its positive one.
+  const relative = (bin: number): Complex => divide(bin < 0 ? conjugate(bins[-bin]) : (bins[bin] ?? ZERO), carrier);
+  return [k, -k].some(
+    (bin) =>
+      magnitude(subtract(relative(bin), conjugate(relative(2 * centre - bin)))) <
+      MAX_MIRROR_ERROR * magnitude(relative(bin)),
+  );
 }
 
 /**
@@ -56,7 +58,11 @@ export function findTones(
   const sums = nufft(newest(periodSamples), length, Math.floor(Math.min(cycles * (highestOrder + 1), length / 2)));
   const bins = hannBins(sums, cycles, length);
   const sizes = bins.map(magnitude);
-  const fundamental = scale({ re: sums.cos[cycles], im: -sums.sin[cycles] }, 2 / length);
+  const isFlicker = (k: number): boolean =>
+    (Math.abs(k - cycles) < FLICKER.slowOrders * cycles || sizes[k] < FLICKER.smallShare * signalPeak) &&
+    [cycles, cycles * Math.round(k / cycles)].some(
+      (centre) => centre > 0 && isSideTone(bins, k, centre, { re: sums.cos[centre], im: -sums.sin[centre] }),
+    );
 
   const peaks: TonePeak[] = [];
   for (let k = 2; k + 2 < sizes.length; k++) {
@@ -69,7 +75,7 @@ export function findTones(
     const bin = k + (side * (2 * sizes[k + side] - size)) / (sizes[k + side] + size);
     const from = clamp(k - cycles, 0, sizes.length);
     if (size < MIN_PROMINENCE * median(sizes.slice(from, from + 2 * cycles))) continue;
-    if (orderDistance(bin / cycles) > MIN_ORDER_DISTANCE && !isFlicker(bins, k, cycles, fundamental))
+    if (orderDistance(bin / cycles) > MIN_ORDER_DISTANCE && !isFlicker(k))
       peaks.push({ turnRad: (TAU * bin) / length, amplitude: size });
   }
   return peaks.sort((a, b) => b.amplitude - a.amplitude);

@@ -1,6 +1,7 @@
 import { Bank } from '../observer/bank';
 import { Timing } from '../timing';
 import { conjugate, magnitude, norm, scale, ZERO } from '../tools/complex';
+import { clamp } from '../tools/numbers';
 import { Ring } from '../tools/ring';
 
 /**
@@ -15,10 +16,12 @@ import { Ring } from '../tools/ring';
 
 /** μ over the nominal frequency: 25/s at 50 Hz. */
 const SPEED = 0.5;
-/** Near an order S is small. Below this, 1 / S is no longer followed, so that the loop stays stable. */
-export const MIN_SENSITIVITY = 0.3;
+/** Near an order S is small. Below this share of the bank's error gain, 1 / S is no longer followed, so that the loop stays stable. */
+export const MIN_SENSITIVITY = 0.25;
 /** Below this share of its recent peak a tone is fading or keyed off, and its frequency is held. */
 const MIN_STEERING_SHARE = 0.3;
+/** Two loops at full speed would ring, so a tone slows down within this distance of a stronger one. */
+const CROWDED = { orders: 0.5, minShare: 0.35 };
 const PEAK_CYCLES = 250;
 const VANISHED = 1e-100;
 
@@ -34,7 +37,8 @@ export class Tone {
   private cos = 1;
   private sin = 0;
   private gain = ZERO;
-  private readonly speed: number;
+  private readonly fullSpeed: number;
+  private speed: number;
 
   /** `peak` is the amplitude that it is expected to reach. */
   constructor(
@@ -42,7 +46,7 @@ export class Tone {
     private peak: number,
     timing: Timing,
   ) {
-    this.speed = SPEED / timing.cycleSamples;
+    this.speed = this.fullSpeed = SPEED / timing.cycleSamples;
     this.steer(0);
   }
 
@@ -63,8 +67,8 @@ export class Tone {
     this.im = im;
   }
 
-  /** Corrects c and θ for the newest `count` errors. */
-  learn(errors: Ring, count: number): void {
+  /** Corrects c for the newest `count` errors, and θ too if it `maySteer`. */
+  learn(errors: Ring, count: number, maySteer: boolean): void {
     const { cos, sin, gain, re, im, peak } = this;
     let sumRe = 0;
     let sumIm = 0;
@@ -76,16 +80,20 @@ export class Tone {
     const stepRe = gain.re * sumRe - gain.im * sumIm;
     const stepIm = gain.re * sumIm + gain.im * sumRe;
     const square = re * re + im * im;
-    if (square > (MIN_STEERING_SHARE * peak) ** 2)
+    if (maySteer && square > (MIN_STEERING_SHARE * peak) ** 2)
       this.steer(((this.speed / 4) * (stepIm * re - stepRe * im)) / square);
     this.re += stepRe;
     this.im += stepIm;
   }
 
-  /** Call it once a cycle. Its peak never falls below `floor`, so that noise does not steer it. */
-  refresh(bank: Bank, floor: number): void {
+  /** Call it once a cycle. Its peak never falls below `floor`, so that noise does not steer it. `apartOrders` is its distance from the nearest stronger tone. */
+  refresh(bank: Bank, floor: number, apartOrders = Infinity): void {
+    this.speed = this.fullSpeed * clamp(apartOrders / CROWDED.orders, CROWDED.minShare, 1);
     const sensitivity = bank.sensitivity(this.turnRad);
-    this.gain = scale(conjugate(sensitivity), (2 * this.speed) / Math.max(norm(sensitivity), MIN_SENSITIVITY ** 2));
+    this.gain = scale(
+      conjugate(sensitivity),
+      (2 * this.speed) / Math.max(norm(sensitivity), (MIN_SENSITIVITY * bank.errorGain) ** 2),
+    );
     this.peak = Math.max(this.amplitude, this.peak * (1 - 1 / PEAK_CYCLES), floor / MIN_STEERING_SHARE);
     if (!(this.amplitude > VANISHED)) this.re = this.im = 0;
   }

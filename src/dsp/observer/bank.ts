@@ -1,4 +1,16 @@
-import { add, type Complex, conjugate, divide, multiply, norm, ONE, polar, scale, subtract } from '../tools/complex';
+import {
+  add,
+  type Complex,
+  conjugate,
+  divide,
+  magnitude,
+  multiply,
+  norm,
+  ONE,
+  polar,
+  scale,
+  subtract,
+} from '../tools/complex';
 import { tabulate } from '../tools/lists';
 import { Ring } from '../tools/ring';
 import type { Resonators } from './resonators';
@@ -15,6 +27,8 @@ const RETURN_DISTANCE = 0.65;
 /** The size below which a state is cleared. It would decay into denormal numbers, which are a hundred times slower. */
 const VANISHED = 1e-100;
 const DIVERGED = 1e60;
+/** A very fast bank hides even more of what it lacks, but its error then shows only noise. */
+const MIN_ERROR_GAIN = 0.15;
 
 /** The parallel observer, for several channels at one frequency. Slot 0 is DC and slot i + 1 is order i. */
 export class Bank {
@@ -25,6 +39,7 @@ export class Bank {
   private slotOrders: Float64Array;
   private resonators: Resonators;
   private grid?: GridPoint;
+  private knownErrorGain?: number;
 
   constructor(
     public tuning: Tuning,
@@ -44,6 +59,7 @@ export class Bank {
       tabulate(this.orderCount + 1, (slot) => this.phasor(channel, slot)),
     );
     const wide = new Bank(tuning, channelCount, stepRad);
+    this.knownErrorGain = undefined;
     states.forEach((state, channel) => wide.load(channel, state));
     ({
       tuning: this.tuning,
@@ -77,6 +93,14 @@ export class Bank {
 
   gain(slot: number): Complex {
     return this.resonators.gain(slot);
+  }
+
+  /** About the largest S between the low orders. It falls from 2 to 0.2 as the sample rate outgrows the orders. */
+  get errorGain(): number {
+    return (this.knownErrorGain ??= Math.max(
+      MIN_ERROR_GAIN,
+      ...[1.4, 1.55].map((order) => magnitude(this.sensitivity(order * this.stepRad)) || 0),
+    ));
   }
 
   /** S: how a sine that turns by `turnRad` a sample passes from the signal into the error. It is 0 at every order. */

@@ -49,9 +49,10 @@ export class Overview {
   readonly evidence: Evidence;
   private nextMs: number;
 
-  constructor(fromMs: number, toMs: number) {
+  /** `recordedMs` is the part of the period in which the stream has data. */
+  constructor(fromMs: number, recordedMs: number) {
     this.nextMs = fromMs;
-    this.evidence = new Evidence(toMs - fromMs);
+    this.evidence = new Evidence(recordedMs);
   }
 
   phasesOf(role: ChannelKind): ChannelAggregate[] {

@@ -29,10 +29,10 @@ const readingsNote = (counts: readonly number[]): string[] =>
 export function reportOf(name: string, stream: StreamSnapshot, query: Query): Report {
   const [fromMs, toMs] = [startOfStep(query.fromMs, SLOT_MS), SLOT_MS * Math.ceil(query.toMs / SLOT_MS)];
   const periodMs = toMs - fromMs;
-  const { lastMs = 0 } = stream.extent ?? {};
+  const { firstMs = 0, lastMs = 0 } = stream.extent ?? {};
   const nominalVolts =
     query.nominal && query.nominal * scaleOf([...stream.slots(lastMs, lastMs + 1, WITHOUT_CHANNELS)].at(0)?.unit);
-  const overview = new Overview(fromMs, toMs);
+  const overview = new Overview(fromMs, Math.max(SLOT_MS, Math.min(toMs, lastMs) - Math.max(fromMs, firstMs)));
   const weeks = Array.from(weeksOf(stream, fromMs, toMs, query.standard === 'ieee519'), (week): JudgedWeek => {
     const { fromMs: from, toMs: to, slots } = week.values;
     const survey = surveyOf(week, { ...query, nominalVolts });

@@ -34,9 +34,10 @@ export function* weeksOf(stream: StreamSnapshot, fromMs: number, toMs: number, w
   for (let i = first; i <= last; i++) {
     const startMs = Math.max(fromMs, Math.min(fromMs + i * WEEK_MS, toMs - WEEK_MS));
     const endMs = i === count - 1 ? toMs : startMs + WEEK_MS;
-    const slots = [...stream.slots(startMs, endMs, { spectra: ['harmonics'] })];
+    const slots = [...stream.slots(startMs, endMs, { spectra: ['harmonics', 'interharmonics'] })];
     if (!slots.length && count > MAX_LISTED_WEEKS && i < last) continue;
-    const days = withDays ? stream.days(startMs - DAY_MS, endMs) : [];
+    const days =
+      withDays || slots.at(-1)?.installation?.signallingFrequency ? stream.days(startMs - DAY_MS, endMs) : [];
     yield new Period({ fromMs: startMs, toMs: endMs, slots, flicker: stream.flicker(startMs, endMs), days });
   }
 }

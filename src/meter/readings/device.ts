@@ -1,7 +1,7 @@
 import { type Installation, installationOf } from '../../core/installation';
 import { MAX_PLACES, type PhaseReading, type Reading } from '../../core/reading';
 import type { Arrival } from '../../time/clock';
-import { ReadingClock } from '../../time/reading-clock';
+import { Pace, ReadingClock } from '../../time/reading-clock';
 import { SLOT_MS } from '../../time/slot-clock';
 import { FIRST_READING_INTERVAL_MS } from '../../time/timeouts';
 import type { DeviceMessage } from './message';
@@ -16,12 +16,12 @@ const MAX_UNCHANGED_MS = SLOT_MS;
 
 export class Device {
   isOffline = false;
-  /** The monotonic time of its newest message, and the usual time between them. */
+  /** The monotonic time of its newest message. */
   newestMs = NaN;
-  intervalMs = FIRST_READING_INTERVAL_MS;
   isMeter = false;
   /** From the table of meters, once a row has fitted one of its topics. */
   row?: Installation;
+  private readonly pace = new Pace();
   private readonly clock = new ReadingClock();
   /** The quantities that it has sent for the first phase by name. One that names no phase is then the total. */
   private readonly phased = new Set<string>();
@@ -30,6 +30,10 @@ export class Device {
   private unchanged = { text: '', sinceMs: 0 };
 
   constructor(readonly name: string) {}
+
+  get intervalMs(): number {
+    return this.pace.intervalMs ?? FIRST_READING_INTERVAL_MS;
+  }
 
   /** Whether another of its sensors already sends this value. This one is then a meter of its own. */
   hasRival({ sensor, found }: DeviceMessage): boolean {
@@ -47,12 +51,13 @@ export class Device {
     this.isMeter ||=
       message.isMeter ||
       this.row !== undefined ||
-      found.some(
-        ({ quantity, value }) =>
-          quantity === 'voltage' && Number(value) > MAINS_VOLTS.from && Number(value) < MAINS_VOLTS.to,
-      );
+      (!message.mayBeDc &&
+        found.some(
+          ({ quantity, value }) =>
+            quantity === 'voltage' && Number(value) > MAINS_VOLTS.from && Number(value) < MAINS_VOLTS.to,
+        ));
     const pauseMs = monotonicMs - this.newestMs;
-    if (pauseMs > 500) this.intervalMs = Math.max(pauseMs, 0.5 * this.intervalMs);
+    if (pauseMs > 500) this.pace.add(pauseMs);
     [this.newestMs, this.isOffline] = [monotonicMs, false];
     return {
       time: this.clock.timeOf(stamp, wallMs),

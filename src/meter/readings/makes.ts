@@ -26,8 +26,8 @@ const MAKES: readonly Make[] = [
     dialect: 'shellyRelay',
     circuits: true,
   },
-  { topic: /^(?<device>shellies\/[^/]+)\/(?:(?<name>voltage)|.*)$/ },
   { topic: /^(?<device>.+)\/(?:events\/rpc|status\/(?<component>[a-z\d]+:\d+|sys|wifi|cloud|mqtt|ble|eth|ws))$/ },
+  { topic: /^(?<device>shellies\/[^/]+)\/(?:(?<name>voltage)|.*)$/ },
   {
     topic:
       /^(?<device>zigbee2mqtt\/.+?)(?:\/availability|\/(?<name>(?:voltage|current|power|energy|ac_frequency)\w*))?$/,
@@ -77,9 +77,9 @@ export function addressOf(topic: string, isNumber: boolean): Address {
   };
 }
 
-/** Commands and discovery, whose payloads may look like readings. */
+/** Commands, discovery and a device's description, whose payloads may look like readings. */
 export const isCommand = (topic: string): boolean =>
-  /^(cmnd|homeassistant|tasmota\/discovery|[RW])\/|\/(set|get|config|command)(\/\w+)?$|^zigbee2mqtt\/bridge\/(?!state$)/.test(
+  /^(cmnd|homeassistant|tasmota\/discovery|[RW])\/|\/(set|get|config|command)(\/\w+)?$|^zigbee2mqtt\/bridge\/(?!state$)|^shellies\/[^/]+\/info$/.test(
     topic,
   );
 

@@ -20,6 +20,8 @@ export interface DeviceMessage extends Pick<Reading, 'values' | 'duration' | 'ci
   readonly sensor?: string;
   /** It may repeat old values from a cache. */
   readonly mayBeCached?: boolean;
+  /** It speaks of a battery or of DC, so its voltage does not show that it measures the mains. */
+  readonly mayBeDc?: boolean;
 }
 
 type Json = Record<string, unknown>;
@@ -27,6 +29,8 @@ type Json = Record<string, unknown>;
 /** One value for each phase, and perhaps the neutral. A longer list is samples. */
 const MAX_CONDUCTORS = 4;
 const SHELLY_COMPONENT = /^(em1?|pm1|switch|cover|light)(?:data)?:(\d\d?)$/;
+const DC_WORD = /(^|\/)(dc|bms|soc|battery(_level)?)(\/|$)/i;
+const AMSLESER_EXTRAS = ['vcc', 'prices', 'temperatures'];
 const STAMPS = ['Time', 'ts', 'timestamp', 'last_seen', 'time', 't'];
 
 function valuesIn(json: Json, dialect?: Dialect, firstPlace?: number): Value[] {
@@ -78,8 +82,11 @@ function fromJson(
   if (shelly.found.length || isNotice)
     return { device, ...shelly, stamp: components.ts, isMeter: true, ...(isNotice && { changesOnly: true }) };
   const stamp = STAMPS.map((key) => json[key]).find(Boolean);
-  if (isRecord(json.ENERGY) && !statesRate(json.ENERGY))
-    return { device, stamp, found: valuesIn(json.ENERGY, 'tasmota'), isMeter: true };
+  if (isRecord(json.ENERGY) && !statesRate(json.ENERGY)) {
+    // Where the import has a counter of its own, the total may include the export.
+    const energy = 'ImportActive' in json.ENERGY ? { ...json.ENERGY, Total: null } : json.ENERGY;
+    return { device, stamp, found: valuesIn(energy, 'tasmota'), isMeter: true };
+  }
   // A script for a smart meter names its own object.
   const inner = 'Time' in json ? Object.values(json).filter(isRecord) : [json.data].filter(isRecord);
   if ([json, ...inner].some(holdsSamples)) return undefined;
@@ -123,6 +130,11 @@ export function telegramMessage(telegram: string, topic: string): DeviceMessage 
   return { device: addressOf(topic, false).device, found: values, stamp, isMeter: true };
 }
 
+/** A row of `fields` comes before a value that was known by its name. */
+const replaces = (row: Value, named: Value): boolean =>
+  row.quantity === named.quantity &&
+  (row.place === named.place || typeof row.place !== 'number' || typeof named.place !== 'number');
+
 /** `content` is parsed JSON, or text. Nothing if it holds no reading. */
 export function readMessage(
   content: unknown,
@@ -133,24 +145,35 @@ export function readMessage(
   const number = numberOf(single);
   const address = addressOf(topic, !Number.isNaN(number));
   const mapped = mappedValues(content, topic, fields);
-  if (mapped.length)
+  if (mapped.length) {
+    const named = isRecord(content) && Number.isNaN(number) ? fromJson(content, address) : undefined;
+    const others = named?.found.filter((value) => !mapped.some((row) => replaces(row, value))) ?? [];
     return {
-      device: address.device,
-      found: mapped,
       stamp: isRecord(content) && STAMPS.map((key) => content[key]).find(Boolean),
+      ...named,
+      device: address.device,
+      found: [...others, ...mapped],
       isMeter: true,
     };
+  }
   if (isCommand(topic)) return undefined;
   if (typeof content === 'string' && /(^|\/)rx\/\d+\/values$/.test(topic))
     return { device: topic, found: [], values: samplesOf(content.split(/[\s,]+/), 'payload'), isMeter: false };
-  if (!Number.isNaN(number)) return fromNumber(number, address);
-  return isRecord(content) ? fromJson(content, address) : undefined;
+  const message = Number.isNaN(number) ? isRecord(content) && fromJson(content, address) : fromNumber(number, address);
+  if (!message) return undefined;
+  const mayBeDc =
+    !message.isMeter &&
+    !address.isKnown &&
+    [topic, ...(isRecord(content) ? Object.keys(content) : [])].some((name) => DC_WORD.test(name));
+  return mayBeDc ? { ...message, mayBeDc } : message;
 }
 
-/** What a device says besides its readings: its state, its switches, or that a sensor has no value. */
+/** What a device says besides its readings: its state, its switches, prices, or that a sensor has no value. */
 export const isHousekeeping = (content: unknown, topic: string): boolean =>
   (!Array.isArray(content) &&
     !(isRecord(content) && holdsSamples(content)) &&
-    (addressOf(topic, false).isKnown || isCommand(topic))) ||
+    (addressOf(topic, false).isKnown ||
+      isCommand(topic) ||
+      (isRecord(content) && AMSLESER_EXTRAS.some((key) => key in content)))) ||
   (typeof content === 'string' &&
     /^(on|off|true|false|online|offline|(dis)?connected|nan|none|null|unknown|unavailable|)$/i.test(content));

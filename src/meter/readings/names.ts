@@ -70,7 +70,7 @@ const LETTERS = compiled([
 /** Names whose meaning or unit depends on the make. They come first. */
 const DIALECTS = {
   tasmota: compiled([
-    ['total', 'energy', KILO],
+    ['total|importactive', 'energy', KILO],
     ['exportactive', 'energyExported', KILO],
   ]),
   zigbee: compiled([['energy', 'energy', KILO]]),
@@ -124,6 +124,8 @@ const PHASE_MARKS = [
   /_?l?([1-9]\d?)$/,
 ];
 const TARIFF = /^(?:electricity|energy)_(delivered|returned)_(?:tariff)?([1-4])$/;
+/** A voltage with such a number lies between two phases. */
+const PHASE_PAIR = /^[1-3]{2}$/;
 /** What is no present value of the mains. */
 const OTHER = /batter|(^|_)(dc|pv\d?|tx|wifi|vcc|cell\d*|max|min|avg|peak|target|limit|demand|n|neutral)(_|$)/;
 
@@ -136,6 +138,7 @@ function readName(name: string, dialect: Dialect | undefined): Meaning | undefin
   const word = (mark ? name.slice(0, mark.index) + name.slice(mark.index + mark[0].length) : name).replaceAll('_', '');
   const rows = [...(dialect ? DIALECTS[dialect] : []), ...NAMES, ...(Number(mark?.[1]) ? LETTERS : [])];
   const meaning = rows.find(({ pattern }) => pattern.test(word))?.meaning;
+  if (meaning?.quantity.startsWith('voltage') && PHASE_PAIR.test(mark?.[1] ?? '')) return undefined;
   return meaning && mark
     ? { ...meaning, place: Number(mark[1]) ? Number(mark[1]) - 1 : 'abc'.indexOf(mark[1]) }
     : meaning;

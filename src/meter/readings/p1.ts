@@ -3,7 +3,7 @@ import { type Value, obisMeaning, valuesOf } from './names';
 /** The telegrams of a smart meter's P1 port, after DSMR. */
 
 const MAX_TELEGRAM_CHARACTERS = 16_384;
-const TELEGRAM = /\/[^/!]*!([\dA-F]{4})?\r?\n/gi;
+const TELEGRAM = /\/[^/!]*![\dA-F]{0,4} *[\r\n]/gi;
 const LINE = /^[01]-0:(\d+\.\d+\.\d+)(?:\*255|\.255)?\((-?[\d.]+)(?:\*(k?))?/gm;
 
 /** Whether a text has a telegram's first line, or one of its codes. */
@@ -33,7 +33,7 @@ export function splitTelegrams(text: string): { telegrams: string[]; rest: strin
 export function readTelegram(telegram: string): { values: Value[]; stamp?: string } {
   const [body, written] = telegram.split('!');
   // A bridge may have changed the line ends.
-  if (written.trim() && crc16(`${body.replace(/\r?\n/g, '\r\n')}!`) !== parseInt(written, 16))
+  if (written.trim() && crc16(`${body.replace(/\r\n?|\n/g, '\r\n')}!`) !== parseInt(written, 16))
     throw new Error(
       'A P1 telegram has a wrong CRC, so it is left out. If that happens often, check the cable and the port’s settings.',
     );

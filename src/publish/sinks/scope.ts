@@ -73,7 +73,7 @@ export class Scope {
       channels: { samples },
       orders,
     };
-    const estimate = synthesise(shown, [frame], channel, [...orders.keys()]).map(
+    const estimate = synthesise(shown, [frame], channel, [...orders.keys()], Infinity).map(
       (value) => value + frame.channels[channel].dc,
     );
     return [...curve(samples, channel), ...curve(estimate, 'estimate')];

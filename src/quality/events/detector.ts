@@ -1,7 +1,7 @@
 import { DEFAULT_RANGE, nominalHzOf } from '../../analysis/fll-settings';
 import { withCalculatedChannels } from '../../circuit/calculated';
 import { checkChannelsExist, findCircuit, nominalVoltsOf, supplyPhases, watchedPhases } from '../../circuit/circuit';
-import { type Estimate, type TimedWaveform, type Waveform, sampleCount } from '../../core/messages';
+import { type Estimate, sampleCount, type TimedWaveform, type Waveform } from '../../core/messages';
 import { getOwn } from '../../core/records';
 import { channelsAsFloats } from '../../core/samples';
 import { readOptions } from '../../core/settings';
@@ -14,11 +14,14 @@ import type { VoltageEvent } from '../event';
 import { SupplyMonitor } from '../supply';
 import { WaveformRecorder } from './capture';
 import { HarmonicEvents } from './harmonic';
+import { OscillationEvents } from './oscillation';
 import { RapidChanges } from './rapid-change';
-import { EVENT_FIELDS, type EventOptions, type EventSettings, checkThresholds, parseThresholds } from './settings';
+import { checkThresholds, EVENT_FIELDS, type EventOptions, type EventSettings, parseThresholds } from './settings';
 
 /** With no nominal voltage, a change that lasts this long is the new normal level, and its event ends. */
 const MAX_EVENT_MS = 3_600_000;
+
+type FrameWatcher = HarmonicEvents | OscillationEvents;
 
 function asEstimate(waveform: Waveform): Estimate {
   checkEstimate(waveform);
@@ -31,7 +34,7 @@ export interface Changes {
   ended: VoltageEvent[];
 }
 
-/** Finds dips, swells and interruptions in one stream. If asked to, it also finds rapid changes and harmonic events. */
+/** Finds dips, swells and interruptions in one stream. If asked to, it also finds rapid changes, harmonic events and oscillations. */
 export class EventDetector implements Stage<Waveform, Changes> {
   private readonly settings: EventSettings;
   private readonly continuity = new Continuity();
@@ -40,7 +43,9 @@ export class EventDetector implements Stage<Waveform, Changes> {
   private layout = '';
   private recorder?: WaveformRecorder;
   private rapidChanges?: RapidChanges;
-  private harmonics?: HarmonicEvents;
+  /** What reads the bank's frames, and the orders that it was made for. */
+  private frameWatchers: FrameWatcher[] = [];
+  private orders: readonly number[] = [];
 
   /**
    * @param options The settings of `msogi-events`.
@@ -53,7 +58,7 @@ export class EventDetector implements Stage<Waveform, Changes> {
 
   /** Whether an event is going on. */
   get active(): boolean {
-    return Boolean(this.supply?.openStarts.length) || Boolean(this.harmonics?.openStarts.length);
+    return [this.supply, ...this.frameWatchers].some((detector) => detector?.openStarts.length);
   }
 
   /**
@@ -71,9 +76,10 @@ export class EventDetector implements Stage<Waveform, Changes> {
    */
   push(waveform: Waveform): Changes {
     checkWaveform(waveform);
-    const estimate = this.settings.harmonics === undefined ? undefined : asEstimate(waveform);
+    const estimate =
+      (this.settings.harmonics ?? this.settings.oscillation) === undefined ? undefined : asEstimate(waveform);
     const block = this.continuity.place(withCalculatedChannels(waveform));
-    const begins = block.gap === true || !sameList(estimate?.orders ?? [], this.harmonics?.orders ?? []);
+    const begins = block.gap === true || !sameList(estimate?.orders ?? [], this.orders);
     const before = begins ? this.begin(block, this.settings.frequency ?? nominalHzOf(waveform), estimate) : [];
     this.continuity.advance(block);
     const supply = this.supply as SupplyMonitor;
@@ -82,7 +88,8 @@ export class EventDetector implements Stage<Waveform, Changes> {
     const clockOffsetMs = block.time - supply.elapsedMs;
     supply.push(phases, 0, sampleCount(block), block.time);
     for (const frame of estimate?.frames ?? [])
-      this.harmonics?.push(frame, { timeMs: frame.time, elapsedMs: frame.time - clockOffsetMs }, supply.changes);
+      for (const watcher of this.frameWatchers)
+        watcher.push(frame, { timeMs: frame.time, elapsedMs: frame.time - clockOffsetMs }, supply.changes);
     const { started, ended } = block.last ? this.end() : this.collect(false);
     return { started, ended: [...before, ...ended] };
   }
@@ -101,27 +108,34 @@ export class EventDetector implements Stage<Waveform, Changes> {
     return this.collect(true);
   }
 
-  /** Rapid changes and harmonic events do not reach across a gap. */
+  /** All but dips and swells do not reach across a gap. */
   private endOthers(): void {
-    for (const detector of [this.rapidChanges, this.harmonics]) if (this.supply) detector?.end(this.supply.changes);
+    for (const detector of [this.rapidChanges, ...this.frameWatchers])
+      if (this.supply) detector?.end(this.supply.changes);
   }
 
-  /** The phases to watch for dips, and what watches the harmonics. Throws if a channel or an order is missing. */
-  private chooseChannels(block: TimedWaveform, estimate: Estimate | undefined): [string[], HarmonicEvents?] {
-    const { channels, harmonics = '', harmonicChannels } = this.settings;
-    if (!estimate) return [watchedPhases(block, channels)];
+  /** The phases to watch for dips, and what watches the frames. Throws if a channel or an order is missing. */
+  private chooseChannels(block: TimedWaveform, estimate: Estimate | undefined): [string[], FrameWatcher[]] {
+    const { channels, harmonics, oscillation, harmonicChannels } = this.settings;
+    if (!estimate) return [watchedPhases(block, channels), []];
     const { circuit } = findCircuit(block);
     const names = channels ? watchedPhases(block, channels) : supplyPhases(block, circuit);
     const all = Object.keys(block.channels);
     checkChannelsExist('harmonicChannels', splitList(harmonicChannels), all);
     const watched = [splitList(harmonicChannels), names, circuit.currents].find(({ length }) => length) ?? all;
-    return [names, new HarmonicEvents(watched, parseThresholds(harmonics), estimate.orders)];
+    const watchers: FrameWatcher[] = [];
+    if (harmonics) watchers.push(new HarmonicEvents(watched, parseThresholds(harmonics), estimate.orders));
+    if (oscillation)
+      watchers.push(
+        new OscillationEvents(watched, oscillation, estimate.orders, block.installation?.signallingFrequency),
+      );
+    return [names, watchers];
   }
 
   /** Starts a segment, and gives the events that end at the gap before it. */
   private begin(block: TimedWaveform, nominalHz: number, estimate: Estimate | undefined): VoltageEvent[] {
     const { nominal, waveform, margin, rapidChange } = this.settings;
-    const [names, harmonics] = this.chooseChannels(block, estimate);
+    const [names, frameWatchers] = this.chooseChannels(block, estimate);
     const nominalVolts = nominalVoltsOf(block, names);
     const layout = JSON.stringify([names.map((name) => [name, getOwn(block.units, name)]), nominalVolts]);
     const ended = layout === this.layout ? [] : this.end().ended;
@@ -136,7 +150,7 @@ export class EventDetector implements Stage<Waveform, Changes> {
     this.layout = layout;
     this.supply.begin(block, nominalHz);
     this.endOthers();
-    this.harmonics = harmonics;
+    [this.frameWatchers, this.orders] = [frameWatchers, estimate?.orders ?? []];
     if (rapidChange) this.rapidChanges = new RapidChanges(names, rapidChange);
     ended.push(...this.collect(true).ended);
     if (waveform) this.recorder ??= new WaveformRecorder(margin, 1000 / (DEFAULT_RANGE.min * nominalHz));
@@ -149,7 +163,9 @@ export class EventDetector implements Stage<Waveform, Changes> {
     if (!supply) return { started: [], ended: [] };
     const { started, ended } = supply.takeChanges();
     if (!recorder) return { started, ended: tabulate(ended.length, (i) => ended[i].event) };
-    const openStarts = [supply, this.rapidChanges, this.harmonics].flatMap((detector) => detector?.openStarts ?? []);
+    const openStarts = [supply, this.rapidChanges, ...this.frameWatchers].flatMap(
+      (detector) => detector?.openStarts ?? [],
+    );
     return { started, ended: recorder.release(ended, openStarts, all) };
   }
 }

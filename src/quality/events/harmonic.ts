@@ -26,11 +26,7 @@ export class HarmonicEvents {
   private newest?: Moment;
 
   /** Throws if the bank lacks an order that has a threshold. */
-  constructor(
-    names: readonly string[],
-    thresholds: ReadonlyMap<number, number>,
-    readonly orders: readonly number[],
-  ) {
+  constructor(names: readonly string[], thresholds: ReadonlyMap<number, number>, orders: readonly number[]) {
     this.levels = names.map((name) => new HarmonicLevel(name, orders.indexOf(1)));
     this.watches = [...thresholds].map(([order, threshold]) => {
       const index = orders.findIndex((known) => orderName(known) === orderName(order));

@@ -44,10 +44,18 @@ export const EVENT_FIELDS = {
     parse: parseThresholds,
     hint: 'Reports orders above their % of the fundamental, as in 2: 15, 5: 8. Wire the node to the FLL for this, and set the bank’s "Frame every" to 5 ms for the quickest notice.',
   }),
+  oscillation: number({
+    label: 'Oscillation',
+    unit: '%',
+    min: 0.1,
+    max: 100,
+    empty: 'off',
+    hint: 'Reports a tone between the orders above this % of the fundamental. Wire the node to the FLL for this.',
+  }),
   harmonicChannels: text({
     label: 'Harmonics on',
     empty: 'the voltages',
-    hint: 'The channels in which to watch the harmonics, such as the currents. Names, separated by commas.',
+    hint: 'The channels in which to watch harmonics and oscillations, such as the currents. Names, separated by commas.',
   }),
   waveform: flag({ label: 'Keep waveform', default: false, hint: 'Adds the samples around each event to it.' }),
   margin: number({

@@ -78,7 +78,7 @@ export class LimitChecker {
 function coversOf(checks: readonly LimitCheck[]): string[] {
   const covers: string[] = [];
   for (const { quantity, order, margin } of checks) {
-    const kind = order ? 'harmonics' : quantity;
+    const kind = order ? 'harmonics' : quantity.startsWith('ih') ? 'interharmonics' : quantity;
     if (margin !== null && !covers.includes(kind)) covers.push(kind);
   }
   return covers;

@@ -91,9 +91,9 @@ export class LimitMonitor implements Stage<
       flagged || metrics.first || (metrics.source && !checks.length)
         ? undefined
         : this.latch.push(checks, time, time + duration, weightMs);
-    // The frequency's criterion is for 10 s values, so 10-minute values would flatter it.
+    // The frequency's and signalling's criteria are for values of seconds, so 10-minute values would flatter them.
     this.week.push(
-      checks.filter(({ quantity }) => quantity !== 'frequency'),
+      checks.filter(({ quantity }) => quantity !== 'frequency' && quantity !== 'signalling'),
       metrics,
       weightMs,
       this.checker.table.basis,

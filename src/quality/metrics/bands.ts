@@ -2,6 +2,7 @@
 import { MAX_ORDERS } from '../../core/size-limits';
 import { offsetBetweenBins } from '../../dsp/spectrum/peak-frequency';
 import { zeros } from '../../dsp/tools/lists';
+import { sum } from '../../dsp/tools/numbers';
 import type { Bands } from './base-window';
 import type { Tone } from './metrics';
 
@@ -66,4 +67,10 @@ export function bandsOf(
     ? strongestTone(binSquares, strongest, total, count, squareOf(orders.indexOf(1)), frequencyHz / cycles)
     : null;
   return { sideSquares, interharmonicSquares, tone };
+}
+
+/** The mean square of the four bins nearest to `bin`. Nothing if the spectrum does not reach them. */
+export function signallingSquareOf(binSquares: readonly number[], bin: number): number | undefined {
+  const first = Math.max(0, Math.floor(bin) - 1);
+  return first + 4 <= binSquares.length ? sum(binSquares.slice(first, first + 4)) : undefined;
 }

@@ -29,6 +29,8 @@ export interface ChannelSpectrum {
   readonly residualSquare: number;
   /** Absent in a spectrum from the bank. */
   readonly bands?: Bands;
+  /** At the installation's signalling frequency. */
+  readonly signallingSquare?: number;
   /** Only in a spectrum from the bank: whether it rests on settled frames. */
   readonly settled?: boolean;
 }

@@ -42,6 +42,7 @@ export class ChannelTotals {
   private readonly re: number[];
   private readonly im: number[];
   private bands?: { sideSquares: number[]; interharmonicSquares: number[]; tone: Tone | null };
+  private signallingSquare?: number;
   private settled?: boolean;
 
   constructor(orderCount: number) {
@@ -51,7 +52,7 @@ export class ChannelTotals {
   }
 
   add(
-    { meanSquare, dc, peak, residualSquare, re, im, bands, settled }: BaseChannel,
+    { meanSquare, dc, peak, residualSquare, re, im, bands, signallingSquare, settled }: BaseChannel,
     { samples, spectra }: Weights,
   ): void {
     this.meanSquare += samples * meanSquare;
@@ -64,6 +65,8 @@ export class ChannelTotals {
       this.im[i] += spectra * im[i];
     }
     if (settled !== undefined) this.settled = settled && this.settled !== false;
+    if (signallingSquare !== undefined)
+      this.signallingSquare = (this.signallingSquare ?? 0) + spectra * signallingSquare;
     if (!bands) return;
     const totals = (this.bands ??= {
       sideSquares: zeros(this.re.length),
@@ -103,6 +106,7 @@ export class ChannelTotals {
     );
     metrics.interharmonics = rootsOf(bands.interharmonicSquares, Math.ceil(orders[orders.length - 1]), seconds);
     metrics.tone = dead ? null : bands.tone;
+    if (this.signallingSquare !== undefined) metrics.signalling = Math.sqrt(this.signallingSquare / seconds);
     return metrics;
   }
 

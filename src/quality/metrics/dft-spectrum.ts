@@ -5,7 +5,7 @@ import { MIN_CYCLES } from '../../dsp/spectrum/peak-frequency';
 import type { Spectrum } from '../../dsp/spectrum/synchronous-dft';
 import { type Complex, divide, multiply, norm, ONE, polar, TAU, wrapAngle } from '../../dsp/tools/complex';
 import { tabulate } from '../../dsp/tools/lists';
-import { bandsOf } from './bands';
+import { bandsOf, signallingSquareOf } from './bands';
 import type { Spectra, WindowSamples } from './base-window';
 import { type FrequencyRange, type Guess, Synchroniser } from './synchroniser';
 
@@ -67,6 +67,7 @@ export class DftSpectrum {
       this.endAngleRad === undefined ? phaseRad : this.endAngleRad + stepRad * (input.ownSamples - length / 2);
     const angleRad = expectedRad + wrapAngle(phaseRad - expectedRad);
     this.endAngleRad = orders.every(Number.isInteger) ? undefined : angleRad + (stepRad * length) / 2;
+    const signallingHz = input.layout.installation?.signallingFrequency;
     const turnsBack = turnsOf(orders, -angleRad);
 
     const channels = tabulate(spectra.length, (channel) => {
@@ -78,6 +79,7 @@ export class DftSpectrum {
         im,
         residualSquare,
         bands: bandsOf(binSquares, cycles, frequencyHz, orders, (i) => re[i] ** 2 + im[i] ** 2),
+        signallingSquare: signallingHz && signallingSquareOf(binSquares, (cycles * signallingHz) / frequencyHz),
       };
     });
     return {

@@ -46,6 +46,8 @@ export interface ChannelMetrics {
   /** The RMS of the centred subgroups. Entry h lies between the orders h and h + 1. */
   interharmonics?: number[];
   tone?: Tone | null;
+  /** The RMS at the installation's signalling frequency. */
+  signalling?: number;
   /** Only in windows under 200 ms: false if the harmonics come from frames that had not settled. */
   settled?: boolean;
   /** What no order explains, in % of the fundamental. */

@@ -49,6 +49,14 @@ class Ticks {
   }
 }
 
+/** The name under which a voltage's mains signalling is filed among the 3 s values. */
+export const signallingKey = (channel: string): string => `signalling of ${channel}`;
+
+function signallingOf(channel: ChannelAggregate): [string, number[]][] {
+  const percent = (100 * meanOf(channel, 'signalling')) / meanOf(channel, 'fundamental');
+  return channel.role === 'voltage' && Number.isFinite(percent) ? [[signallingKey(channel.name), [percent]]] : [];
+}
+
 function levelsOf(channel: ChannelAggregate): number[] {
   const scale = channel.role === 'current' ? meanOf(channel, 'fundamental') / 100 : 1;
   // With no current at all there are no percentages, and every order is 0 A.
@@ -85,7 +93,11 @@ export class ShortValues {
       ...this.threes.push(window).map(({ startMs, channels }): ShortValue => ({
         kind: 'very-short',
         timeMs: startMs,
-        levels: new Map(channels.filter(({ role }) => role).map((channel) => [channel.name, levelsOf(channel)])),
+        levels: new Map(
+          channels
+            .filter(({ role }) => role)
+            .flatMap((channel): [string, number[]][] => [[channel.name, levelsOf(channel)], ...signallingOf(channel)]),
+        ),
       })),
     ];
   }

@@ -57,6 +57,7 @@ export const CHANNEL_QUANTITIES = rowsOf<AnyChannel>([
     read: ({ tone }) => tone && tone.frequency,
   },
   { name: 'toneRms', label: 'tone', averaging: 'rms', published: 'extra', read: ({ tone }) => tone && tone.rms },
+  { name: 'signalling', label: 'mains signalling', averaging: 'rms', storedDigits: 4, published: 'extra' },
   { name: 'sentThd', label: 'THD as sent', ...DISTORTION },
   { name: 'dc', label: 'DC', averaging: 'mean', storedDigits: 2 },
   { name: 'crestFactor', label: 'crest factor', unit: '', averaging: 'mean', storedDigits: 3 },

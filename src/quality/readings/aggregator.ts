@@ -1,10 +1,11 @@
-import { type PhaseReading, type Reading, checkReading } from '../../core/reading';
+import { checkReading, type PhaseReading, type Reading } from '../../core/reading';
 import { byName } from '../../core/records';
 import { clamp } from '../../dsp/tools/numbers';
+import { Pace } from '../../time/reading-clock';
 import { SLOT_MS } from '../../time/slot-clock';
 import { FIRST_READING_INTERVAL_MS } from '../../time/timeouts';
 import { HOUR_MS, MINUTE_MS, startOfStep } from '../../time/timestamps';
-import { EnergyRegisters, type EnergyState, energyFrom, energyOf } from '../metrics/energy';
+import { energyFrom, energyOf, EnergyRegisters, type EnergyState } from '../metrics/energy';
 import type { AnyMetrics, AnyPower } from '../metrics/metrics';
 import { Counters } from './counters';
 import { ReadingShape, type ReadingValues } from './values';
@@ -19,7 +20,6 @@ const WAIT_MS = 700;
 const FIRST_DURATION_MS = 1000;
 /** A pause of over this many usual intervals is a silence, and is not filled in. */
 const SILENCE = { intervals: 3.5, minMs: 5000, maxMs: 65 * MINUTE_MS, firstMs: 1.1 * SLOT_MS };
-const KEPT_PAUSES = 8;
 /** A value that is not sent again holds for this long, or for as long as a silence. */
 const HOLD_MS = SLOT_MS;
 const COUNTED = ['energy', 'energyExported', 'sags', 'swells', 'failures'] as const;
@@ -45,7 +45,7 @@ export class ReadingAggregator {
   /** The reading that is being gathered: its first time, its newest message, and when it began by the monotonic clock. */
   private burst?: { readonly startMs: number; newest: Reading; readonly arrivalMs: number };
   private previous?: { readonly endMs: number; readonly power?: AnyPower };
-  private readonly pausesMs: number[] = [];
+  private readonly pace = new Pace();
   private highestWatts = 0;
   private countedMs = -Infinity;
   private backwardMs?: number;
@@ -61,14 +61,12 @@ export class ReadingAggregator {
     return state && { ...state, counters: this.counters.state };
   }
 
-  /** One pause is no pace, so this is the second longest of the latest. */
   get intervalMs(): number {
-    const sorted = this.pausesMs.toSorted((a, b) => b - a);
-    return sorted.at(sorted.length > 2 ? 1 : 0) ?? FIRST_READING_INTERVAL_MS;
+    return this.pace.intervalMs ?? FIRST_READING_INTERVAL_MS;
   }
 
   private get silenceMs(): number {
-    return this.pausesMs.length
+    return this.pace.intervalMs
       ? clamp(SILENCE.intervals * this.intervalMs, SILENCE.minMs, SILENCE.maxMs)
       : SILENCE.firstMs;
   }
@@ -188,7 +186,10 @@ export class ReadingAggregator {
     const values = valuesNow();
     const pauseMs = endMs - (previous?.endMs ?? -Infinity);
     const durationMs = pauseMs <= silenceMs ? pauseMs : clamp(duration, 1, Math.min(pauseMs, SLOT_MS));
-    if (previous && this.pausesMs.push(pauseMs) > KEPT_PAUSES) this.pausesMs.shift();
+    if (previous) this.pace.add(pauseMs);
+    // A meter may send its other values in between. They are no further readings of the voltage.
+    const voltageMs = this.phases.find(({ values }) => values.voltage)?.times.voltage ?? Infinity;
+    const isFresh = changesOnly === true || voltageMs > (previous?.endMs ?? -Infinity);
     const power = values.power?.total;
     this.previous = { endMs, power };
     this.highestWatts = Math.max(this.highestWatts, Math.abs(power?.active ?? 0));
@@ -223,7 +224,7 @@ export class ReadingAggregator {
         flagged: false,
         flags: [],
         source: 'readings',
-        readings: Number(isLast),
+        readings: Number(isLast && isFresh),
         readingInterval: this.intervalMs,
         ...(!previous && { first: true }),
         ...(installation && { installation: { ...installation } }),

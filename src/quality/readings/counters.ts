@@ -1,4 +1,4 @@
-/** Follows a meter's own counters, which may start again, be set, or read 0 for a moment. */
+/** Follows a meter's own counters, which may start again, be set, run backwards, or read 0 for a moment. */
 
 /** A counter that starts again shows no more than this at first. A rise by more than `MAX_STEP` means that it was set. */
 const MAX_RESTART = 1000;
@@ -27,7 +27,7 @@ export class Counters {
     this.values.set(key, value);
     if (last === undefined || value === last) return 0;
     if (value < last) {
-      this.fallenFrom.set(key, fallenFrom ?? last);
+      this.fallenFrom.set(key, last);
       return 0;
     }
     this.fallenFrom.delete(key);
@@ -36,7 +36,7 @@ export class Counters {
         ? last
         : value >= fallenFrom
           ? fallenFrom
-          : last <= MAX_RESTART && last < fallenFrom / 2
+          : last >= 0 && last <= MAX_RESTART && last < fallenFrom / 2
             ? 0
             : last;
     return value - from <= MAX_STEP + likelyMost ? value - from : 0;

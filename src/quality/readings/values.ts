@@ -32,8 +32,9 @@ function channelOf(
   return { unit, rms, fundamental, thd, ...(sentThd !== undefined && { sentThd }), harmonics };
 }
 
+/** A value below zero has its direction already. */
 const netOf = (imported: number | undefined, exported: number | undefined): number | undefined =>
-  imported === undefined && exported === undefined ? undefined : (imported ?? 0) - (exported ?? 0);
+  exported === undefined || Number(imported) < 0 ? imported : (imported ?? 0) - exported;
 
 function powerOf(part: PhaseReading): AnyPower | undefined {
   const active = netOf(part.active, part.activeExported);

@@ -10,6 +10,8 @@ import type { LimitTable } from './tables';
 export interface Distortion {
   /** The subgroup of an order. NaN if it was not measured. */
   readonly rmsAt: (order: number) => number;
+  /** An interharmonic band such as "ih3", or "signalling". NaN if it was not measured. */
+  readonly rmsBetween: (quantity: string) => number;
   /** What the percentages are of. NaN on a dead line. */
   readonly fundamental: number;
   readonly unit: string | undefined;
@@ -28,8 +30,12 @@ export interface Level {
 export const orderOf = (quantity: string): number | undefined =>
   quantity.startsWith('h') ? Number(quantity.slice(1)) : undefined;
 
-/** Whether a limit is for a single order, THD or TDD. */
-export const isDistortionLimit = (quantity: string): boolean => /^(h\d|t[hd]d)/.test(quantity);
+/** Whether a limit is for what lies between the orders. */
+export const isBetweenOrders = (quantity: string): boolean => /^(ih\d|signalling)/.test(quantity);
+
+/** Whether a limit is for a channel's spectrum. */
+export const isDistortionLimit = (quantity: string): boolean =>
+  /^(h\d|t[hd]d)/.test(quantity) || isBetweenOrders(quantity);
 
 export const orderUnitOf = ({ basis }: LimitTable, channelUnit = ''): string =>
   ({ fundamental: '%', demand: '%', amperes: 'A', rms: channelUnit })[basis];
@@ -45,12 +51,13 @@ export function orderLevel(
   return basis === 'rms' ? rms / scaleOf(unit) : rms;
 }
 
-/** `quantity` is "thd" or "tdd". */
+/** In %. `quantity` is "thd", "tdd", or one between the orders. */
 export function totalLevel(
-  { rmsAt, fundamental, sentThd = NaN }: Distortion,
+  { rmsAt, rmsBetween, fundamental, sentThd = NaN }: Distortion,
   quantity: string,
   { totalOrder, demandAmperes = NaN }: LimitTable,
 ): Level {
+  if (isBetweenOrders(quantity)) return { value: (100 * rmsBetween(quantity)) / (demandAmperes || fundamental) };
   let squares = 0;
   let missing = 0;
   for (let order = FIRST_ORDER; order <= totalOrder; order++) {
@@ -70,7 +77,15 @@ export const knownValue = ({ value, isPartial }: Level, limit: number): number =
   isPartial && value <= limit ? NaN : value;
 
 /** Limits apply to subgroups. Windows under 200 ms have only the lines. */
-export function distortionInWindow({ harmonics, fundamental, thd, sentThd, unit }: AnyChannel): Distortion {
+export function distortionInWindow({
+  harmonics,
+  interharmonics,
+  signalling,
+  fundamental,
+  thd,
+  sentThd,
+  unit,
+}: AnyChannel): Distortion {
   const scale = scaleOf(unit);
   function rmsAt(order: number): number {
     const harmonic =
@@ -79,7 +94,15 @@ export function distortionInWindow({ harmonics, fundamental, thd, sentThd, unit 
         : harmonics.find((line) => sameOrder(line.order, order));
     return scale * (harmonic?.subgroup ?? harmonic?.rms ?? NaN);
   }
-  return { rmsAt, fundamental: thd === null ? NaN : rmsAt(1) || scale * (fundamental ?? NaN), unit, sentThd };
+  const rmsBetween = (quantity: string): number =>
+    scale * ((quantity === 'signalling' ? signalling : interharmonics?.[Number(quantity.slice(2))]) ?? NaN);
+  return {
+    rmsAt,
+    rmsBetween,
+    fundamental: thd === null ? NaN : rmsAt(1) || scale * (fundamental ?? NaN),
+    unit,
+    sentThd,
+  };
 }
 
 export function distortionInAggregate(channel: ChannelAggregate): Distortion {
@@ -89,6 +112,10 @@ export function distortionInAggregate(channel: ChannelAggregate): Distortion {
     // A current of 0 A has no percentages.
     rmsAt: (order) =>
       order - FIRST_ORDER < percents.length ? fundamental && (fundamental * percents[order - FIRST_ORDER]) / 100 : NaN,
+    rmsBetween: (quantity) =>
+      quantity === 'signalling'
+        ? meanOf(channel, quantity)
+        : (fundamental * channel.interharmonics.mean[Number(quantity.slice(2))]) / 100,
     fundamental: channel.values.thd ? fundamental : NaN,
     unit: channel.unit,
     sentThd: meanOf(channel, 'sentThd'),

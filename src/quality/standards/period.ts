@@ -4,10 +4,10 @@ import type { Installation } from '../../core/installation';
 import { mean, median } from '../../dsp/tools/numbers';
 import { SLOT_MS } from '../../time/slot-clock';
 import { DAY_MS } from '../../time/timestamps';
-import { PST_PER_PLT, pltOf } from '../flicker/severity';
+import { pltOf, PST_PER_PLT } from '../flicker/severity';
 import { type Aggregate, type ChannelAggregate, meanOf } from '../quantities/aggregate';
-import { FREQUENCY_MEAN_MS, VERY_SHORT_MS } from '../quantities/short-values';
-import { type Counts, type Criterion, type Outcome, type Rule, isDisturbed, isJudged, judge, keeps } from './judge';
+import { FREQUENCY_MEAN_MS, signallingKey, VERY_SHORT_MS } from '../quantities/short-values';
+import { type Counts, type Criterion, isDisturbed, isJudged, judge, keeps, type Outcome, type Rule } from './judge';
 import {
   type Distortion,
   distortionInAggregate,
@@ -19,7 +19,7 @@ import {
 } from './levels';
 import { nominalFrequencyOf } from './nominal';
 import type { LimitTable } from './tables';
-import { CLASS_SPREAD, type UpperHistogram, percentile99 } from './upper-histogram';
+import { CLASS_SPREAD, percentile99, type UpperHistogram } from './upper-histogram';
 
 /** The values of up to about a week, and the series that each rule judges among them. */
 
@@ -219,16 +219,18 @@ export class Period {
     const { fromMs, toMs, days = [] } = this.values;
     const [first, end] = [fromMs, toMs].map((timeMs) => DAY_MS * Math.round(timeMs / DAY_MS));
     const index = (orderOf(rule.quantity) ?? 1) - 1;
+    const isSignalling = rule.quantity === 'signalling';
+    const key = isSignalling ? signallingKey(channel ?? '') : channel;
     const levels = new Map<number, number>();
     for (const { startMs, histograms, count } of days.filter(
-      (day) => day.channel === channel && day.startMs >= first && day.startMs < end,
+      (day) => day.channel === key && day.startMs >= first && day.startMs < end,
     )) {
       const isWhole = count >= MIN_DAY_SHARE * DAY_VALUES;
       const value =
         (basis === 'demand' ? 100 / demandAmperes : 1) *
         percentile99(histograms[index] ?? [], isWhole ? count : DAY_VALUES);
       const level = knownValue(
-        { value, isPartial: !isWhole || (!index && histograms.length < totalOrder) },
+        { value, isPartial: !isWhole || (!index && !isSignalling && histograms.length < totalOrder) },
         rule.limit,
       );
       if (!Number.isNaN(level)) levels.set(startMs, level);

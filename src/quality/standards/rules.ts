@@ -1,5 +1,5 @@
 import type { Rule } from './judge';
-import { isDistortionLimit, orderOf, orderUnitOf } from './levels';
+import { isBetweenOrders, isDistortionLimit, orderOf, orderUnitOf } from './levels';
 import type { LimitTable } from './tables';
 
 /** What a table's limits ask of a week. The figures come from instrument manuals, not from the standards' own texts. */
@@ -57,8 +57,9 @@ export function rulesOf(table: LimitTable, grid: Grid): Rule[] {
   }
   const unbalance = limits.get('unbalance');
   const distortions = [...limits]
-    .filter(([quantity]) => isDistortionLimit(quantity))
+    .filter(([quantity]) => isDistortionLimit(quantity) && quantity !== 'signalling')
     .sort(([a], [b]) => (orderOf(a) ?? 0) - (orderOf(b) ?? 0));
+  const signalling = limits.get('signalling');
   const multiples = standard === 'ieee519' && table.quantity ? IEEE_519_TIMES[table.quantity] : [];
   return [
     ...bandRules('frequency', '10 s', BANDS[grid.isIsland ? 'island' : 'interconnected']),
@@ -66,8 +67,11 @@ export function rulesOf(table: LimitTable, grid: Grid): Rule[] {
     ...(standard === 'en50160' ? [PLT] : []),
     ...(unbalance ? [ruleFor('unbalance', unbalance)] : []),
     ...distortions.map(([quantity, limit]) => ruleFor(quantity, limit)),
+    ...(signalling ? [ruleFor('signalling', signalling, { values: '3 s', required: 100 })] : []),
     ...multiples.flatMap(({ times, ...more }) =>
-      distortions.map(([quantity, limit]) => ruleFor(quantity, times * limit, more)),
+      distortions
+        .filter(([quantity]) => !isBetweenOrders(quantity))
+        .map(([quantity, limit]) => ruleFor(quantity, times * limit, more)),
     ),
   ];
 }

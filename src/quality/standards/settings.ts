@@ -1,5 +1,6 @@
+import type { Installation } from '../../core/installation';
 import { parseLimits } from '../../core/own-limits';
-import { type Settings, choice, number, text } from '../../core/settings';
+import { choice, number, type Settings, text } from '../../core/settings';
 
 const IEEE_CURRENT = { when: { table: ['ieee519-current'] } };
 
@@ -77,14 +78,14 @@ export const TABLE_FIELDS = {
     default: 'fundamental',
     choices: { fundamental: '% of the fundamental', rms: 'RMS, in the channel’s unit' },
     when: { table: ['custom'] },
-    hint: 'For the orders. THD and unbalance are always in %.',
+    hint: 'For the orders. THD, interharmonics and unbalance are always in %.',
   }),
   limits: text({
     label: 'Own limits',
     empty: 'none',
     parse: parseLimits,
-    hint: 'They add to the table or override it, as in 5: 4, 17-19: 1.5, thd: 6, voltage: 6, 15: off.',
+    hint: 'They add to the table or override it, as in 5: 4, 17-19: 1.5, thd: 6, voltage: 6, 15: off. ih3: 0.5 is for the interharmonics above order 3.',
   }),
 };
 
-export type TableSettings = Settings<typeof TABLE_FIELDS>;
+export type TableSettings = Settings<typeof TABLE_FIELDS> & Pick<Installation, 'signallingFrequency'>;

@@ -36,7 +36,8 @@ export interface Survey {
   readonly nominalOf?: NominalOf;
 }
 
-const tableWith = (settings: Partial<TableSettings>): LimitTable => tableFor(pickSettings(TABLE_FIELDS, settings));
+const tableWith = (settings: Partial<TableSettings>): LimitTable =>
+  tableFor({ ...pickSettings(TABLE_FIELDS, settings), signallingFrequency: settings.signallingFrequency });
 
 function criteriaOf(
   period: Period,
@@ -59,7 +60,11 @@ function criteriaOf(
 }
 
 function surveyEn50160(period: Period, { standard, nominalVolts: givenVolts, limits, island }: SurveyOptions): Survey {
-  const table = tableWith({ table: standard === 'en50160' ? 'en50160' : 'en50160-2022', limits });
+  const table = tableWith({
+    table: standard === 'en50160' ? 'en50160' : 'en50160-2022',
+    limits,
+    signallingFrequency: period.hasReadings ? undefined : period.installation?.signallingFrequency,
+  });
   const phases = period.phases('voltage');
   const unit = phases.at(0)?.unit;
   const volts = phases.map(({ name }) => period.median(name, 'rms'));
@@ -97,6 +102,8 @@ function surveyEn50160(period: Period, { standard, nominalVolts: givenVolts, lim
       isOpen('frequency') &&
       period.judged.some(({ frequencies }) => !frequencies) &&
       'The 10 s values of the frequency need metrics with an interval of at most 10 s.',
+    table.limits.has('signalling') &&
+      'Mains signalling needs whole days of metrics with an interval of at most 3 s. No source confirms the standard’s limit for it.',
     isMediumVoltage({ nominalVolts }) && 'The harmonics are held against the limits for low voltage.',
     !island &&
       period.median(null, 'frequency') > 0 &&

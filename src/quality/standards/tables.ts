@@ -2,6 +2,7 @@
 import type { ChannelKind } from '../../circuit/units';
 import type { Installation } from '../../core/installation';
 import { parseLimits } from '../../core/own-limits';
+import { clamp, significant } from '../../dsp/tools/numbers';
 import { nearestStandardKilovolts } from './nominal';
 import type { TableSettings } from './settings';
 
@@ -110,7 +111,14 @@ function ieeeCurrent({
 
 const OWN_QUANTITIES = { unset: undefined, all: undefined, voltages: 'voltage', currents: 'current' } as const;
 
-const en50160 = (label: string, orders: Record<number, number>): LimitTable => ({
+/** 9 % up to 500 Hz and 5 % from 1 kHz, with a straight line between them on a logarithmic scale. No source confirms it. */
+const signallingLimitAt = (hertz: number): number => significant(9 - 4 * clamp(Math.log2(hertz / 500), 0, 1), 2);
+
+const en50160 = (
+  label: string,
+  orders: Record<number, number>,
+  { signallingFrequency }: TableSettings,
+): LimitTable => ({
   label,
   quantity: 'voltage',
   basis: 'fundamental',
@@ -120,14 +128,15 @@ const en50160 = (label: string, orders: Record<number, number>): LimitTable => (
     ['unbalance', 2],
     ['voltage', 10],
     ['frequency', 1],
+    ...(signallingFrequency ? [['signalling', signallingLimitAt(signallingFrequency)] as const] : []),
   ]),
   totalOrder: 40,
   standard: 'en50160',
 });
 
 const TABLES: Record<TableSettings['table'], (settings: TableSettings) => LimitTable> = {
-  en50160: () => en50160('EN 50160:2010', EN_50160),
-  'en50160-2022': () => en50160('EN 50160:2022 (unconfirmed)', EN_50160_2022),
+  en50160: (settings) => en50160('EN 50160:2010', EN_50160, settings),
+  'en50160-2022': (settings) => en50160('EN 50160:2022 (unconfirmed)', EN_50160_2022, settings),
   'ieee519-voltage': ieeeVoltage,
   'ieee519-current': ieeeCurrent,
   'iec61000-3-2-a': () => ({
@@ -178,6 +187,7 @@ export function withInstallation<
   const lineVolts = nominalVoltage && nominalVoltage * (isLineToLine ? 1 : wiring === 'split-phase' ? 2 : Math.sqrt(3));
   return {
     ...settings,
+    signallingFrequency: installation.signallingFrequency,
     limits: [...new Set([installation.limits, settings.limits])].filter(Boolean).join(', ') || undefined,
     busVoltage: settings.busVoltage ?? (lineVolts && nearestStandardKilovolts(lineVolts)),
     demandCurrent: settings.demandCurrent ?? installation.demandCurrent,

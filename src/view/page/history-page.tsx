@@ -8,13 +8,14 @@ import {
   CHANNEL_QUANTITIES,
   ENERGY_QUANTITIES,
   FLICKER_QUANTITIES,
+  isStored,
   ORDER,
   POWER_QUANTITIES,
   type Quantity,
   STREAM_QUANTITIES,
-  isStored,
 } from '../../quality/quantities/table';
-import { type Line, type Point, lineChart } from '../../report/charts';
+import { criterionName } from '../../quality/standards/names';
+import { type Line, lineChart, type Point } from '../../report/charts';
 import { fixed, measured, roughDuration } from '../../report/format';
 import { Chart } from './chart';
 import { HeatMap } from './heat-map';
@@ -77,6 +78,12 @@ const OFFERS: Offer[] = [
       unit: ORDER.unit,
     })),
   ),
+  ...Array.from({ length: MAX_ORDER }, (_, i) => ({
+    label: `${criterionName(`ih${i}`)}, voltage`,
+    name: `ih${i}`,
+    of: 'voltage',
+    unit: ORDER.unit,
+  })),
 ];
 const idOf = ({ name, of }: Offer): string => (of === undefined ? name : `${of}-${name}`);
 

@@ -3,11 +3,12 @@ import type { JSX } from 'preact';
 import { getOwn } from '../../core/records';
 import { significant } from '../../dsp/tools/numbers';
 import type { AnyMetrics } from '../../quality/metrics/metrics';
-import { LIMIT_COLOUR, type Point, lineChart, spectrumChart } from '../../report/charts';
+import { LIMIT_COLOUR, lineChart, type Point, spectrumChart } from '../../report/charts';
 import { prefixed } from '../../report/format';
 import type { MeterDetail, Scope } from '../snapshot';
 import { Chart } from './chart';
 import { conductorsOf } from './conductors';
+import { HarmonicTable } from './harmonics';
 import { Card, Scroll, Select } from './parts';
 import type { Choices } from './place';
 
@@ -159,6 +160,7 @@ export function Spectrum({ metrics, detail: { spectrum, limits, summary }, choic
         </div>
       )}
       <Chart label={`Harmonics of the ${kind}s, by order`} option={option} />
+      <HarmonicTable metrics={metrics} names={names} />
     </Card>
   );
 }

@@ -6,7 +6,8 @@ import { capitalised } from '../../core/text';
 import type { LimitCheck } from '../../quality/limits/checks';
 import { quantityName } from '../../quality/standards/names';
 import { fixed, measured, roughDuration } from '../../report/format';
-import { type MeterDetail, exceededIn } from '../snapshot';
+import { exceededIn, type MeterDetail } from '../snapshot';
+import { CycleTrace } from './harmonics';
 import { Directions, Spectrum, Waveforms } from './live-charts';
 import { Card, DATES, type PageProps, State } from './parts';
 import { Levels, PowerAndEnergy } from './phase-table';
@@ -120,6 +121,7 @@ export function LivePage({ detail: live, snapshot, meter, stored, choices }: Pag
       {metrics && !summary.isBlackout && (
         <>
           {!metrics.source && <Waveforms {...{ metrics, detail, choices }} />}
+          {detail.spectrum && <CycleTrace {...{ metrics, detail, choices }} />}
           {Object.values(metrics.channels).some(({ harmonics }) => harmonics.length) && (
             <Spectrum {...{ metrics, detail, choices }} />
           )}

@@ -139,6 +139,12 @@ export function Levels({
       judged: ['voltage', 'thd'],
     },
     {
+      name: 'Mains signalling',
+      meaning: `RMS at ${metrics.installation?.signallingFrequency} Hz`,
+      cell: of('voltage', ({ signalling, unit }) => (signalling === undefined ? '' : fixed(signalling, 2, unit))),
+      judged: ['voltage', 'signalling'],
+    },
+    {
       name: 'Current',
       meaning: circuit?.lineToLine ? 'RMS, in L1, L2 and L3' : 'RMS',
       cell: of('current', ({ rms, unit }) => measured(rms, unit)),

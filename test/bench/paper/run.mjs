@@ -1,7 +1,7 @@
 // Reproduces the paper: prints the table of settling times, and writes the plots to docs/plots.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { S1, S2 } from '../../support/scenarios.js';
-import { errorsOf, settlingMs, synthesise } from '../../support/signals.js';
+import { errorsOf, settlingMs, synthesise, withTones } from '../../support/signals.js';
 import { METHODS } from './methods.mjs';
 import { figure, peaks } from './plots.mjs';
 
@@ -124,6 +124,23 @@ function noiseOf(records) {
   );
 }
 
+function plotTones() {
+  const signal = withTones(synthesise([{}], { ms: 2000, noise: 0.1 }), [[23, (t) => (t > 0.3 ? 0.05 : 0)]]);
+  const runs = {
+    'One-cycle sliding DFT': METHODS['One-cycle sliding DFT'](signal, true, 10),
+    'The bank with tones 0': errorsOf(signal, { bank: { tones: 0 } }),
+    'The bank, by default': errorsOf(signal),
+  };
+  const names = Object.keys(runs).reverse();
+  const points = curves(runs, names, ({ harmonic }) => 100 * harmonic, 20);
+  save(
+    'tones.svg',
+    figure(names, [
+      { height: 260, x: TIME, y: { ...ERROR, label: 'worst harmonic’s error, % of the fundamental' }, points },
+    ]),
+  );
+}
+
 function cell(records, kind) {
   const ms = settlingMs(records, kind, BAND);
   return ms > STEP_MS - 1 ? 'over 200' : ms.toFixed(0);
@@ -132,6 +149,7 @@ function cell(records, kind) {
 mkdirSync(FOLDER, { recursive: true });
 const [first, second] = [S1, S2].map((segments) => synthesise(segments, { ms: 800 }));
 const [s1, s2] = [runAll(first, false), runAll(second, true)];
+plotTones();
 plotScenario('s1', first, s1, false);
 plotScenario('s2', second, s2, true);
 // A DFT over N samples of unit noise has an RMS error of 2/√N.

@@ -50,6 +50,24 @@ describe('metrics from readings', () => {
     ]);
   });
 
+  it('take the pause between flurries for no silence, and count only the voltage as readings', () => {
+    const readings = Array.from({ length: 21 }, (_, minute) =>
+      Array.from({ length: 12 }, (_, n) => [60 * minute + n, [n ? { active: 600 } : { voltage: 230 }]]),
+    ).flat();
+    const slot = metricsOfReadings(readings).filter(({ time }) => Math.floor((time - START) / SLOT) === 1);
+    const sumOf = (name) => slot.reduce((sum, result) => sum + result[name], 0);
+    assert.deepEqual([sumOf('duration'), sumOf('readings')], [SLOT, 10]);
+  });
+
+  it('count export once where a meter sends it with a sign and without', () => {
+    assert.equal(metricsOfReadings([[10, [{ active: -500, activeExported: 500 }]]])[0].power.total.active, -500);
+  });
+
+  it('take only the rises of a counter that export turns back', () => {
+    assert.deepEqual(importedAfter([0, -100, -200, -150]), [0, 0, 0, 50]);
+    assert.deepEqual(importedAfter([1200, 800, 500, 550]), [0, 0, 0, 50]);
+  });
+
   it('take energy from the counter, across a reset, a passing zero and a restart of the flow', () => {
     assert.deepEqual(importedAfter([5000, 5010, 3, 8]), [0, 10, 10, 18]);
     assert.deepEqual(importedAfter([5000, 5010, 0, 5030]), [0, 10, 10, 30]);
