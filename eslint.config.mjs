@@ -8,7 +8,7 @@ const LAYERS = [
   ['lab'],
   ['view', 'report', 'history'],
   ['meter', 'recordings', 'publish', 'emulator'],
-  ['quality'],
+  ['quality', 'sampled-values'],
   ['analysis'],
   ['time', 'circuit'],
   ['core'],
@@ -23,6 +23,7 @@ const FEATURES_USED = {
   flicker: [],
   readings: ['metrics'],
   quantities: ['metrics', 'flicker'],
+  sections: ['quantities', 'metrics'],
   standards: ['quantities', 'metrics', 'flicker'],
   limits: ['standards', 'quantities', 'metrics'],
 };

@@ -3,9 +3,11 @@ import type { TimedWaveform } from '../src/core/messages';
 import type { Reading } from '../src/core/reading';
 import { isRecord } from '../src/core/records';
 import { readField } from '../src/core/settings';
+import { MAX_STREAMS } from '../src/core/size-limits';
 import { Streams } from '../src/core/streams';
 import { messageOf, quote } from '../src/core/text';
 import { significant } from '../src/dsp/tools/numbers';
+import { Captures } from '../src/meter/captures';
 import { FairQueue } from '../src/meter/fair-queue';
 import { Meter, type MeterMessage } from '../src/meter/meter';
 import type { Device } from '../src/meter/readings/device';
@@ -16,7 +18,7 @@ import { contentOf } from '../src/meter/wire/decode';
 import { arrivalNow } from '../src/time/clock';
 import { silentAfterMs } from '../src/time/timeouts';
 import { subscribe } from './shared/broker';
-import { type Message, type Send, defineNode, follow, followAll, topicOf } from './shared/node';
+import { defineNode, follow, followAll, type Message, type Send, topicOf } from './shared/node';
 import { bad, combine, doubtful, good } from './shared/status';
 
 /** The share of lost signal, from 0 to 1, above which the status shows the loss. */
@@ -41,8 +43,14 @@ function statusOf({ newest, intervalMs, advice, sampleRate, loss }: Meter, nowMs
 
 export = defineNode('meter', ({ RED, node, config, settings: { topic: filter, qos, ...settings }, fail, warnOnce }) => {
   const sendNow: Send = (outputs) => node.send(outputs);
+  const captures = new Captures(settings, warnOnce);
+  /** Their blocks are whole, though the node's messages are not. */
+  const capturedTopics = new Set<string>();
   const open = (topic: string, afterReset: boolean) => ({
-    meter: new Meter(settingsFor(settings, topic), afterReset),
+    meter: new Meter(
+      { ...settingsFor(settings, topic), ...(capturedTopics.has(topic) && { byteStream: false }) },
+      afterReset,
+    ),
     msg: {},
     warned: new Set<string>(),
   });
@@ -90,6 +98,17 @@ export = defineNode('meter', ({ RED, node, config, settings: { topic: filter, qo
     return readings !== undefined;
   }
 
+  function sendCaptured(msg: Message, send: Send, nowMs: number): void {
+    try {
+      for (const [topic, payload] of captures.take(nowMs)) {
+        if (capturedTopics.size < MAX_STREAMS) capturedTopics.add(topic);
+        takeSamples(msg, { payload, topic, arrival: arrivalNow() }, send);
+      }
+    } catch (error) {
+      fail(error, msg);
+    }
+  }
+
   function take(msg: Message, send: Send): void {
     // `udp in` and `tcp in` set no topic, so the sender's address names the stream.
     const topic = topicOf(msg) ?? (typeof msg.ip === 'string' ? msg.ip : '');
@@ -102,6 +121,8 @@ export = defineNode('meter', ({ RED, node, config, settings: { topic: filter, qo
       retained: msg.retain === true,
       takeLine: (line) => !hasSamples && sendReadings(msg, topic, devices.takeContent(contentOf(line), message), send),
     };
+    if (captures.push(topic, msg.payload, message.arrival.monotonicMs))
+      return sendCaptured(msg, send, message.arrival.monotonicMs);
     const hasSamples = streams.get(topic)?.meter.sampleRate !== undefined;
     try {
       if (hasSamples || !sendReadings(msg, topic, devices.take(message), send)) takeSamples(msg, message, send);
@@ -147,9 +168,13 @@ export = defineNode('meter', ({ RED, node, config, settings: { topic: filter, qo
     tick(nowMs) {
       streams.dropIdle(nowMs);
       devices.tick(nowMs);
+      sendCaptured({}, sendNow, nowMs);
       for (const [, stream] of streams) sendFrom(stream, (meter) => meter.tick(nowMs));
     },
-    flush: () => [...streams].forEach(([, stream]) => end(stream)),
+    flush() {
+      sendCaptured({}, sendNow, Infinity);
+      for (const [, stream] of streams) end(stream);
+    },
     status(nowMs) {
       if (subscription?.connected === false) return bad('no broker connection');
       const status = combine([

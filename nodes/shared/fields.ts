@@ -42,7 +42,7 @@ export const NODE_FIELDS = {
     filename: text({
       label: 'File',
       empty: 'from msg.filename or a Buffer',
-      hint: 'A CSV, COMTRADE (.cfg, .cff), WAV, MATLAB (.mat), NumPy (.npy, .npz) or LabVIEW (.lvm) file on the machine that runs Node-RED.',
+      hint: 'A CSV, COMTRADE (.cfg, .cff), WAV, MATLAB (.mat), NumPy (.npy, .npz), LabVIEW (.lvm) or sampled-values (.pcap, .pcapng) file on the machine that runs Node-RED.',
     }),
     ...RECORDING_FIELDS,
     pace,

@@ -88,7 +88,7 @@ export class Framer {
     }
     if (filters) takeOutResponse(filters, orders.slice(0, count), law.loopHz);
     const error = bank.error(channel);
-    return {
+    const values: FrameChannel = {
       dc: bank.phasor(channel, 0).re,
       amplitude: asArray(AMPLITUDES, count, orders.length),
       phase: asArray(PHASES, count, orders.length),
@@ -97,6 +97,8 @@ export class Framer {
       settled: this.tracker.isSettled(channel),
       tones: this.tones(channel, filters),
     };
+    if (!values.settled && this.tracker.isSteady(channel)) values.steady = true;
+    return values;
   }
 
   private tones(channel: number, filters: readonly FilterResponse[] = NO_FILTERS): FrameTone[] {
@@ -104,6 +106,7 @@ export class Framer {
     for (const tone of this.tracker.tonesOf(channel)) {
       if (!tone.isHeard) continue;
       const frequency = (tone.turnRad * this.tracker.timing.sampleRate) / TAU;
+      if (frequency > bandwidthHz(filters)) continue;
       const phasor = divide(tone, responseAt(filters, frequency));
       tones.push({ frequency, amplitude: magnitude(phasor), phase: angle(phasor) });
     }

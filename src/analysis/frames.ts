@@ -1,6 +1,9 @@
 /** Reading an estimate's frames back into angles and samples. */
-import { type Estimate, type Frame, sampleCount } from '../core/messages';
+import { type Estimate, type Frame, type FrameChannel, sampleCount } from '../core/messages';
 import { TAU, wrapAngle } from '../dsp/tools/complex';
+
+/** Whether no change of this channel is passing through the bank. */
+export const isSteady = ({ settled, steady }: FrameChannel): boolean => settled !== false || steady === true;
 
 export const referenceOf = ({ reference, channels }: Estimate): string =>
   reference !== undefined && Object.hasOwn(channels, reference) ? reference : Object.keys(channels)[0];

@@ -75,7 +75,9 @@ export function findCircuit(block: Channels, settings: { voltages?: string; curr
   checkChannelsExist('voltages', namedVoltages, names);
   checkChannelsExist('currents', namedCurrents, names);
   const measured = names.filter(
-    (name) => !getOwn(block.labels, name)?.calculated || [...namedVoltages, ...namedCurrents].includes(name),
+    (name) =>
+      !(getOwn(block.labels, name)?.calculated ?? getOwn(block.labels, name)?.noPhase) ||
+      [...namedVoltages, ...namedCurrents].includes(name),
   );
   const roles = rolesOf(measured, block);
   const without = (taken: string[]): Role[] => roles.filter(({ name }) => !taken.includes(name));

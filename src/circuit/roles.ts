@@ -78,7 +78,9 @@ export function roleOf(
   const read = words.map((word) => readWord(word, alphabets));
   const stated = parseUnit(unit)?.quantity;
   // "V(in)" is no neutral current, so a word must agree with the unit.
-  const index = read.findIndex((word) => word && (!stated || word.quantity === stated));
+  const agreeing = [...read.keys()].filter((i) => read[i] && (!stated || read[i].quantity === stated));
+  // Beside another such word, "in" means an input.
+  const index = agreeing.find((i) => words[i] !== 'in') ?? agreeing.at(0) ?? -1;
   const named = index < 0 ? undefined : read[index];
   const others = words.filter((_, i) => i !== index);
   const place = named?.conductor ? -1 : others.findLastIndex((word) => conductorOf(word, alphabets));
@@ -107,11 +109,18 @@ function rolesIn(
 ): Role[] {
   const patterns = alphabets.map(pairPattern);
   const pairs = names.map((name) => patterns.map((pattern) => pattern.exec(name)).find(Boolean));
+  // With no other pair of phases beside it, the AC of "Vac" is no pair.
+  const hasLines = names.some((name) => /[uvi]_?(ab|ba|bc|cb)(?![a-z])/i.test(name));
   // Beside "Ub_B", the B of "Ua_B" names a bus.
   const hasPairs = !pairs.some((pair) => pair && pair[1].toLowerCase() === pair[2].toLowerCase());
   return names.map((name, i) => {
     const read = (text: string): Role => ({
-      ...roleOf(text, getOwn(units, name), getOwn(labels, name), alphabets),
+      ...roleOf(
+        hasLines ? text : text.replace(/(?<![a-z])([uvi])_?ac(?![a-z])/i, '$1_'),
+        getOwn(units, name),
+        getOwn(labels, name),
+        alphabets,
+      ),
       name,
     });
     const [role, pair] = [read(name), pairs[i]];

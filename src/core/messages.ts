@@ -65,6 +65,8 @@ export interface FrameChannel {
   error: number;
   /** False while this channel's own change is still passing through the bank, or the model lacks something of it. */
   settled: boolean;
+  /** Present if `settled` is false only because the model lacks something. */
+  steady?: true;
   /** The strongest comes first. An estimate that an earlier release stored has none. */
   tones?: FrameTone[];
 }
@@ -128,4 +130,6 @@ export interface ChannelLabel {
   skew?: number;
   /** It was not measured, but calculated from the other channels of a three-wire circuit. */
   calculated?: boolean;
+  /** Its signal shows that it is no phase, whatever its name says: it has only DC, or its input is open. */
+  noPhase?: 'dc' | 'unconnected';
 }

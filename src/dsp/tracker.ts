@@ -136,7 +136,12 @@ export class Tracker implements Loop {
 
   /** False while a change of this channel is still passing through the bank, or the model lacks something of it. */
   isSettled(channel: number): boolean {
-    return this.models[channel].fit.fits && this.settling[channel].isSettled(this.errorEnergies[channel]);
+    return this.models[channel].fit.fits && this.isSteady(channel);
+  }
+
+  /** False while a change of this channel is still passing through the bank. */
+  isSteady(channel: number): boolean {
+    return this.settling[channel].isSettled(this.errorEnergies[channel]);
   }
 
   tonesOf(channel: number): readonly Tone[] {

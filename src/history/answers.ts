@@ -7,7 +7,7 @@ import { strongestBin } from '../dsp/spectrum/peak-frequency';
 import { significant } from '../dsp/tools/numbers';
 import { meanOf } from '../quality/quantities/aggregate';
 import { nominalFrequencyOf } from '../quality/standards/nominal';
-import { eventPlots, type TitledPlot } from '../report/wave-plots';
+import { eventView } from '../report/wave-plots';
 import { SLOT_MS } from '../time/slot-clock';
 import { DAY_MS } from '../time/timestamps';
 import { comtradeOf, eventsCsv, trendCsv, voltageCsv, waveformCsv } from './exports';
@@ -35,7 +35,7 @@ export interface StreamSummary {
 }
 
 /** One event, with either its grid's frequency or the instrument's charts. */
-export type EventDetail = StoredEvent & { nominalFrequency?: number; plots?: TitledPlot[] };
+export type EventDetail = StoredEvent & { nominalFrequency?: number } & Partial<ReturnType<typeof eventView>>;
 
 interface Asked {
   readonly snapshot: Snapshot;
@@ -108,7 +108,7 @@ const ANSWERS = {
       const event = findEvent(asked);
       const lineHz = lineHzAt(asked.stream, event);
       return asked.query.plots
-        ? { ...event, waveform: undefined, plots: eventPlots(event, lineHz) }
+        ? { ...event, waveform: undefined, ...eventView(event, lineHz) }
         : { ...event, nominalFrequency: lineHz };
     },
     csv(asked) {

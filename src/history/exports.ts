@@ -41,14 +41,34 @@ export const eventsCsv = (stream: string, events: readonly VoltageEvent[]): stri
       'steadyChange',
       'incomplete',
       'voltage',
+      'frequency',
+      'faultPercent',
+      'faultChannels',
     ],
-    ...events.map(({ time, type, duration, percent, channels, order, change, steadyChange, incomplete, voltage }) => [
-      iso(time),
-      ...[stream, type].map(asSpreadsheetText),
-      ...[duration, percent].map((value) => value && significant(value, 7)),
-      asSpreadsheetText(channels.join(' ')),
-      ...[order, change, steadyChange, incomplete === true, voltage && significant(voltage, 6)],
-    ]),
+    ...events.map(
+      ({
+        time,
+        type,
+        duration,
+        percent,
+        channels,
+        order,
+        change,
+        steadyChange,
+        incomplete,
+        voltage,
+        frequency,
+        dip,
+      }) => [
+        iso(time),
+        ...[stream, type].map(asSpreadsheetText),
+        ...[duration, percent].map((value) => value && significant(value, 7)),
+        asSpreadsheetText(channels.join(' ')),
+        ...[order, change, steadyChange, incomplete === true, voltage && significant(voltage, 6)],
+        ...[frequency, dip?.percent].map((value) => value && significant(value, 5)),
+        dip?.channels && asSpreadsheetText(dip.channels.join(' ')),
+      ],
+    ),
   ]);
 
 export const voltageCsv = (stream: string, values: readonly VoltageValue[]): string =>

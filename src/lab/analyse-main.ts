@@ -7,10 +7,11 @@ import { messageOf } from '../core/text';
 import { csvRows } from '../publish/sinks/csv';
 import type { Metrics } from '../quality/metrics/metrics';
 import { filesOf } from '../recordings/recording';
-import { type Analysis, analyseRecording } from '../report/recording/analysis';
+import { analyseRecording } from '../report/recording/analysis';
+import type { Analysis } from '../report/recording/analyst';
 import { recordingPage } from '../report/recording/page';
 import { ANALYSIS_FIELDS } from '../report/recording/settings';
-import { summaryTables } from '../report/recording/tables';
+import { sectionTables, summaryTables } from '../report/recording/tables';
 import { printable, textTable } from '../report/table';
 import { EXIT_CODES, runCommand } from './command-line';
 import { adviceInFlags } from './flag-advice';
@@ -19,7 +20,7 @@ import { progressLine } from './progress';
 
 const USAGE = `Usage: msogi-analyse FILE [flags]
 
-Analyses a CSV, COMTRADE, WAV, MATLAB, NumPy or LabVIEW recording.
+Analyses a CSV, COMTRADE, WAV, MATLAB, NumPy or LabVIEW recording, or a pcap capture of sampled values.
 The exit code is 0 for a result, 1 for a refusal, and 2 if the results cover only the part before a fault.`;
 const CSV_COLUMNS = { highestOrder: 50, bands: false };
 
@@ -81,7 +82,10 @@ runCommand(
     console.log(
       json
         ? JSON.stringify({ file: name, ...summary })
-        : `${printable(name)}\n${summaryTables(analysis).map(textTable).join('\n\n')}`,
+        : `${printable(name)}\n${summaryTables(analysis)
+            .toSpliced(1, 0, ...sectionTables(summary))
+            .map(textTable)
+            .join('\n\n')}`,
     );
     await html?.write(recordingPage(name, analysis, settings));
     await Promise.all([html?.close(), csv?.close()]);

@@ -23,8 +23,8 @@ export interface VoltageEvent {
   order?: number;
   /** Of an oscillation: its strongest tone's, in Hz. */
   frequency?: number;
-  /** The dip around an interruption, which is not reported by itself. */
-  dip?: { time: number; duration: number };
+  /** The dip around an interruption, which is not reported by itself. If a fault held before the trip, it has that fault's level and phases. */
+  dip?: { time: number; duration: number; percent?: number; channels?: string[] };
   /** Data is missing, so the event may have been longer or deeper. */
   incomplete?: true;
   waveform?: TimedWaveform;
@@ -54,10 +54,34 @@ const checkShape = checker(
   'payload',
   objectOf(
     { type: TEXT, time: TIME, duration: NUMBER_OR_NULL, percent: NUMBER, channels: arrayOf(TEXT) },
-    { change: NUMBER, steadyChange: NUMBER, order: NUMBER, frequency: NUMBER, voltage: NUMBER },
+    {
+      change: NUMBER,
+      steadyChange: NUMBER,
+      order: NUMBER,
+      frequency: NUMBER,
+      voltage: NUMBER,
+      dip: objectOf({ time: TIME, duration: NUMBER }, { percent: NUMBER, channels: arrayOf(TEXT) }),
+    },
   ),
 );
 
 export function checkEvent(payload: unknown): asserts payload is VoltageEvent {
   checkShape(payload);
 }
+
+/** The fault before a trip, as the dip that it was. */
+export function faultBefore({ time, dip, reference }: VoltageEvent): VoltageEvent | undefined {
+  if (dip?.percent === undefined) return undefined;
+  return {
+    type: 'dip',
+    time: dip.time,
+    duration: time - dip.time,
+    percent: dip.percent,
+    reference,
+    channels: dip.channels ?? [],
+  };
+}
+
+/** The events, with each such fault as one of its own, oldest first. */
+export const withFaults = (events: readonly VoltageEvent[]): VoltageEvent[] =>
+  events.flatMap((event) => [faultBefore(event) ?? [], event].flat()).sort((a, b) => a.time - b.time);

@@ -1,5 +1,6 @@
 /** Follows dips, interruptions and swells through a series of RMS values, after IEC 61000-4-30. */
 import type { EventChanges, Moment, VoltageEvent } from './event';
+import { FaultLevel } from './fault-level';
 
 /** All in % of the normal level. */
 export interface Thresholds {
@@ -19,6 +20,7 @@ interface OpenExcursion {
   percent: number;
   volts?: number;
   incomplete: boolean;
+  readonly fault: FaultLevel;
   /** From the first time that all phases were off, to the last time that one came back. */
   off?: { start: Moment; end?: Moment };
 }
@@ -54,7 +56,14 @@ export class Excursion {
     const margin = this.open ? this.thresholds.hysteresis : 0;
     if (!percents.some((percent) => this.beyond(percent) > -margin)) return this.close(now, false, changes);
     const starts = !this.open;
-    const open = (this.open ??= { start: now, phases: new Set(), percent: 100, incomplete: false });
+    const open = (this.open ??= {
+      start: now,
+      phases: new Set(),
+      percent: 100,
+      incomplete: false,
+      fault: new FaultLevel(this.thresholds.dip, this.thresholds.interruption),
+    });
+    if (this.sign < 0) open.fault.push(percents);
     const judged = percents.filter((percent) => !Number.isNaN(percent));
     percents.forEach((percent, phase) => this.beyond(percent) > 0 && open.phases.add(phase));
     open.percent = (this.sign < 0 ? Math.min : Math.max)(open.percent, ...judged);
@@ -84,7 +93,7 @@ export class Excursion {
     return first;
   }
 
-  private eventOf({ start, phases, percent, volts, incomplete, off }: OpenExcursion, end: Moment): VoltageEvent {
+  private eventOf({ start, phases, percent, volts, incomplete, fault, off }: OpenExcursion, end: Moment): VoltageEvent {
     const between = (from: Moment, to: Moment) => ({ time: from.timeMs, duration: to.elapsedMs - from.elapsedMs });
     const rest = {
       percent,
@@ -94,6 +103,13 @@ export class Excursion {
       ...(incomplete && { incomplete }),
     };
     if (!off) return { type: this.sign < 0 ? 'dip' : 'swell', ...between(start, end), ...rest };
-    return { type: 'interruption', ...between(off.start, off.end ?? end), ...rest, dip: between(start, end) };
+    const dip = {
+      ...between(start, end),
+      ...(fault.percent !== undefined && {
+        percent: fault.percent,
+        channels: this.names.filter((_, phase) => fault.phases.has(phase)),
+      }),
+    };
+    return { type: 'interruption', ...between(off.start, off.end ?? end), ...rest, dip };
   }
 }

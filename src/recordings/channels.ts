@@ -4,6 +4,7 @@ import { isVague, parseUnit } from '../circuit/units';
 import { distinctNames } from '../core/sample-types';
 import { checkBlockSize } from '../core/size-limits';
 import { listOf, quote } from '../core/text';
+import type { ReadContext } from './source';
 
 export interface Column {
   /** Empty if the file gives none. */
@@ -81,4 +82,21 @@ export function chooseChannels(names: readonly string[], wanted: readonly string
 export function chooseColumns<Own extends Column>(columns: readonly Own[], wanted: readonly string[]): Own[] {
   const names = distinctNames(columns.map(({ name }, i) => name || `ch${i + 1}`));
   return chooseChannels(names, wanted).map((i) => ({ ...columns[i], name: names[i] }));
+}
+
+/** A channel that lacks this share of its first values is a spare one. */
+const MIN_MISSING_SHARE = 0.9;
+
+/** Leaves out the columns that have next to no value in their `head`, since each missing value would drop a row. It keeps chosen ones. */
+export function withoutEmpty<Own extends Column>(
+  columns: readonly Own[],
+  headOf: (column: Own) => readonly number[],
+  { channels, warn }: ReadContext,
+): readonly Own[] {
+  const empty = columns.filter(
+    (column) => headOf(column).filter(Number.isNaN).length > MIN_MISSING_SHARE * headOf(column).length,
+  );
+  if (channels.length || empty.length === columns.length) return columns;
+  for (const { name } of empty) warn(`The channel ${quote(name)} is marked as missing, and is left out.`);
+  return columns.filter((column) => !empty.includes(column));
 }

@@ -100,7 +100,7 @@ function* cut(chunk: TimedWaveform): Generator<TimedWaveform> {
 }
 
 /**
- * Reads a CSV, COMTRADE, WAV, MATLAB, NumPy or LabVIEW recording. Only compressed arrays are loaded whole into memory.
+ * Reads a CSV, COMTRADE, WAV, MATLAB, NumPy or LabVIEW recording, or a capture of sampled values. Only compressed arrays are loaded whole into memory.
  * @param input The file's path, or its bytes. A COMTRADE .cfg and .dat pair needs a path, here or as `filename`.
  * @param options The channels to read, how to read them, and callbacks for warnings and progress.
  * @returns Blocks of up to about 100 ms. The final one is marked `last`.
@@ -109,11 +109,12 @@ function* cut(chunk: TimedWaveform): Generator<TimedWaveform> {
  */
 export async function* readRecording(
   input: string | Uint8Array,
-  { onWarning, onProgress, filename, ...options }: RecordingOptions = {},
+  { onWarning, onProgress, filename, recorder, ...options }: RecordingOptions = {},
 ): AsyncGenerator<TimedWaveform> {
   const { channels, separator, ...settings } = readOptions(RECORDING_FIELDS, options);
   const context = {
     ...settings,
+    recorder,
     channels: splitList(channels),
     separator: SEPARATORS[separator],
     warn: (text: string) => onWarning?.(text),

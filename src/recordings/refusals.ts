@@ -26,10 +26,6 @@ const REFUSALS: readonly Refusal[] = [
     text: 'an SEL event report (.cev). Get the event as COMTRADE from the relay or its software',
   },
   {
-    mark: /^(\xd4\xc3\xb2\xa1|\xa1\xb2\xc3\xd4|\x4d\x3c\xb2\xa1|\xa1\xb2\x3c\x4d|\n\r\r\n[^]{4}(M<\+\x1a|\x1a\+<M))/,
-    text: 'a network capture (pcap). Export its sampled values as CSV, for example with tshark',
-  },
-  {
     mark: /^(PK\x03\x04[^]*(\[Content_Types\]|xl\/|docProps\/|_rels\/)|\xd0\xcf\x11\xe0)/,
     text: 'an Excel workbook (.xlsx or .xls). Save the sheet as CSV',
   },
@@ -48,6 +44,6 @@ export const refusingReader: Reader = ({ head, headText, extension }) => {
   if (known) throw new Error(`The file is ${known.text}.`);
   if (!looksBinary(headText)) return undefined;
   if (extension === '.mat')
-    throw new Error("The file is not a MATLAB file of version 5 to 7. Save it again with save(name, '-v7').");
-  throw new Error('The file is binary, and not a COMTRADE, WAV, MATLAB or NumPy recording.');
+    throw new Error("The file is not a MATLAB file of version 4 to 7. Save it again with save(name, '-v7').");
+  throw new Error('The file is binary, and not a COMTRADE, WAV, MATLAB, NumPy or pcap recording.');
 };

@@ -1,7 +1,8 @@
 import { CALIBRATION_FIELDS } from '../circuit/calibration-settings';
 import { INSTALLATION_FIELDS } from '../core/installation';
-import { type Options, choice, flag, number, text } from '../core/settings';
+import { choice, flag, number, type Options, text } from '../core/settings';
 import { quote } from '../core/text';
+import type { RecorderDetails } from './source';
 
 function checkEncoding(name: string): void {
   try {
@@ -26,6 +27,12 @@ export const RECORDING_FIELDS = {
     hint: 'For a file that has no times, or wrong ones.',
   }),
   ...CALIBRATION_FIELDS,
+  stream: text({
+    label: 'Stream',
+    empty: 'the first',
+    expert: true,
+    hint: 'The svID to read from a capture of sampled values.',
+  }),
   primary: flag({
     label: 'Primary values',
     default: false,
@@ -59,4 +66,6 @@ export type RecordingOptions = Options<typeof RECORDING_FIELDS> & {
   onWarning?: (text: string) => void;
   /** Called with the share of the file that has been read, from 0 to 1. */
   onProgress?: (share: number) => void;
+  /** @internal */
+  recorder?: RecorderDetails;
 };

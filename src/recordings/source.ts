@@ -17,7 +17,24 @@ export interface Source {
   close(): Promise<void>;
 }
 
+/** A status channel of a relay, such as its trip, has changed to `value`, which is 0 or 1. */
+export interface StatusChange {
+  name: string;
+  time: number;
+  value: number;
+}
+
+/** What a file says beside its samples. The reader fills it as it goes. */
+export interface RecorderDetails {
+  readonly statusChanges: StatusChange[];
+  /** The largest value that each channel can record. */
+  readonly ranges: Map<string, number>;
+}
+
 export interface ReadContext {
+  readonly recorder?: RecorderDetails;
+  /** The svID to read from a capture. */
+  readonly stream?: string;
   /** The names of the channels to read. Empty means all. */
   readonly channels: readonly string[];
   readonly sampleRate?: number;

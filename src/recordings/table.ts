@@ -1,5 +1,7 @@
 import { matReader } from './arrays/mat';
+import { mat4Reader } from './arrays/mat4';
 import { npyReader, npzReader } from './arrays/numpy';
+import { captureReader } from './capture';
 import { comtradeReader } from './comtrade/reader';
 import { csvReader } from './csv/reader';
 import { lvmReader } from './lvm';
@@ -11,6 +13,8 @@ import { wavReader } from './wav';
 export const READERS: readonly Reader[] = [
   wavReader,
   matReader,
+  mat4Reader,
+  captureReader,
   npyReader,
   npzReader,
   lvmReader,

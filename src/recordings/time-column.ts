@@ -2,7 +2,7 @@
 import { roleOf } from '../circuit/roles';
 import { quote } from '../core/text';
 import { significant } from '../dsp/tools/numbers';
-import { HOUR_MS, MINUTE_MS, MS_PER_UNIT, epochUnitMs } from '../time/timestamps';
+import { DAY_MS, epochUnitMs, HOUR_MS, MINUTE_MS, MS_PER_UNIT } from '../time/timestamps';
 import type { Column } from './channels';
 import type { ReadContext } from './source';
 
@@ -18,11 +18,14 @@ const LONG_UNITS: readonly [RegExp, number][] = [
 ];
 /** The step from which a time column with no unit is not read as seconds. 100 S/s or less is too slow for a waveform. */
 const MAX_PLAIN_STEP_SECONDS = 0.01;
+/** The longest step of a waveform, in days. */
+const MAX_STEP_DAYS = 1e-7;
 /** A straight column strays from its line by no more than this many steps. */
 const MAX_STRAY_STEPS = 2;
 
 export const RATE_LABEL = /^(sampl(e|ing)[ _]?(rate|freq(uency)?)|f_?s|sr|rate)( \((hz|sa?\/s)\))?:?$/i;
-export const STEP_LABEL = /^(x ?increment|increment|sample[ _]interval|delta_?[xt]|dt|t_?interval|tinc)( \(s\))?:?$/i;
+export const STEP_LABEL =
+  /^(x ?increment|increment|(sample|time)[ _]interval|delta_?[xt]|dt|t_?interval|tinc)( \(s\))?\s*:?$/i;
 
 export interface NumberColumn extends Column {
   /** Its first values. */
@@ -71,10 +74,22 @@ export function looksLikeTime(
 }
 
 /** Whether times look like a spreadsheet's days since 1900, which would pass for seconds at many megasamples a second. */
-const isSpreadsheetDate = (value: number, step: number): boolean => value > 30_000 && value < 80_000 && step < 1e-7;
+const isSpreadsheetDate = (value: number, step: number): boolean =>
+  value > 30_000 && value < 80_000 && step < MAX_STEP_DAYS;
 
-/** Milliseconds in the unit of a time column, if that is clear. */
-export function timeUnitMs({ name, unit, head }: NumberColumn): number | undefined {
+/** MATLAB's `datenum` counts days, and has this on 1 January 1970. */
+const DATENUM_1970 = 719_529;
+
+/** Gives the function from a time column's values to milliseconds, if their unit is clear. */
+export function timeReaderOf(column: NumberColumn): ((value: number) => number) | undefined {
+  const { unit, head } = column;
+  if (!unit && head[0] > DATENUM_1970 && head[0] < DATENUM_1970 + 60_000 && meanStep(head) < MAX_STEP_DAYS)
+    return (days) => (days - DATENUM_1970) * DAY_MS;
+  const unitMs = timeUnitMs(column);
+  return unitMs === undefined ? undefined : (value) => unitMs * value;
+}
+
+function timeUnitMs({ name, unit, head }: NumberColumn): number | undefined {
   const inName = /(?:^|[ _/]|time|stamp)([mµμun]?s|sec|min|h|(?:milli|micro|nano)(?:s|seconds))$/i.exec(name)?.[1];
   const stated = [unit, inName].map(
     (written) => unitMsOf(written) ?? LONG_UNITS.find(([long]) => long.test(written ?? ''))?.[1],

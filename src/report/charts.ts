@@ -33,6 +33,8 @@ export interface LinePlot {
   /** Dots alone, with no line between them. */
   readonly scatter?: boolean;
   readonly limits?: readonly number[];
+  /** Upright lines, each with a label to its right. */
+  readonly marks?: readonly { readonly x: number; readonly label: string }[];
 }
 
 export interface SpectrumPlot {
@@ -120,6 +122,7 @@ export function lineChart(plot: LinePlot): EChartsCoreOption {
     lineStyle,
     emphasis: { disabled: true },
   });
+  const yAxis = valueAxis(yName, [...shown, ...limits], leastSpan, fromZero);
   return {
     ...frame(lines.map(({ name }) => name)),
     xAxis: {
@@ -136,7 +139,7 @@ export function lineChart(plot: LinePlot): EChartsCoreOption {
       },
       ...(xTicks && { axisTick: { customValues: xTicks }, splitLine: { show: false } }),
     },
-    yAxis: valueAxis(yName, [...shown, ...limits], leastSpan, fromZero),
+    yAxis,
     series: [
       ...lines.flatMap(({ name, points, faint = [] }, i) => [
         {
@@ -148,6 +151,25 @@ export function lineChart(plot: LinePlot): EChartsCoreOption {
           showSymbol: false,
         })),
       ]),
+      ...(plot.marks ?? []).map(({ x, label }, i) => ({
+        ...series(
+          undefined,
+          [
+            [x, yAxis.min],
+            [x, yAxis.max],
+          ],
+          '#777',
+          { width: 1, type: 'dashed' },
+        ),
+        endLabel: {
+          show: true,
+          formatter: label,
+          color: '#777',
+          fontWeight: 'bold',
+          distance: 3,
+          offset: [0, 8 + 12 * (i % 3)],
+        },
+      })),
       ...limits.map((limit) =>
         series(
           undefined,

@@ -1,6 +1,6 @@
 /** Events counted by their depth and duration, as in EN 50160, and listed by date. */
 import { plural } from '../core/text';
-import type { VoltageEvent } from '../quality/event';
+import { type VoltageEvent, withFaults } from '../quality/event';
 import type { Dates } from './dates';
 import { eventDuration, eventLevel, eventName } from './format';
 import { isOutsideItic, isSupplyEvent, secondsOf } from './itic';
@@ -34,7 +34,8 @@ function countTable(
 }
 
 /** The tables of dips and of swells, and the list. */
-export function eventTables(events: readonly VoltageEvent[], dates: Dates): Table[] {
+export function eventTables(recorded: readonly VoltageEvent[], dates: Dates): Table[] {
+  const events = withFaults(recorded);
   const ended = events.filter(isSupplyEvent);
   const interruptions = ended.filter(({ type }) => type === 'interruption');
   const long = interruptions.filter(({ duration }) => (duration ?? 0) > MAX_SHORT_INTERRUPTION_MS).length;
@@ -53,7 +54,7 @@ export function eventTables(events: readonly VoltageEvent[], dates: Dates): Tabl
   return [
     {
       ...dips,
-      remark: `These include ${plural(interruptions.length - long, 'interruption')} of up to 3 minutes, and ${long} longer. Events are counted only while an events node feeds the history.`,
+      remark: `These include ${plural(interruptions.length - long, 'interruption')} of up to 3 minutes, and ${long} longer. A fault before a trip counts as a dip of its own. Events are counted only while an events node feeds the history.`,
     },
     countTable(
       'Swells',

@@ -3,7 +3,7 @@ import { type Installation, WIRINGS } from '../core/installation';
 import { orderName } from '../core/orders';
 import { capitalised, sentencesOf } from '../core/text';
 import { clamp, significant } from '../dsp/tools/numbers';
-import type { VoltageEvent } from '../quality/event';
+import { faultBefore, type VoltageEvent } from '../quality/event';
 import type { Energy } from '../quality/metrics/energy';
 import { type Quantity, STREAM_QUANTITIES } from '../quality/quantities/table';
 import type { Rule } from '../quality/standards/judge';
@@ -124,3 +124,11 @@ export const explainedValues = (
       ? { name, text: `${capitalised(label)} (${meaning}): ${quantityText(quantity, value)}.` }
       : [];
   });
+
+/** As in ", after a fault of 120 ms to 30.0 % on UB, UC". Empty if there was none. */
+export function faultText(event: VoltageEvent): string {
+  const fault = faultBefore(event);
+  return fault
+    ? `, after a fault of ${eventDuration(fault)} to ${fixed(fault.percent, 1, '%')} on ${fault.channels.join(', ')}`
+    : '';
+}

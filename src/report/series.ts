@@ -6,8 +6,12 @@ const MAX_POINTS = 1200;
 const MAX_BUCKETS = 600;
 
 /** A waveform as points. Where there are too many samples, each stretch gives its lowest and its highest. */
-export function wavePoints(samples: readonly number[], xOf: (index: number) => number): Point[] {
-  const size = Math.ceil((2 * samples.length) / MAX_POINTS);
+export function wavePoints(
+  samples: readonly number[],
+  xOf: (index: number) => number,
+  maxPoints = MAX_POINTS,
+): Point[] {
+  const size = Math.ceil((2 * samples.length) / maxPoints);
   const kept = new Set<number>();
   for (let from = 0; from < samples.length; from += size) {
     let [low, high] = [from, from];

@@ -2,13 +2,18 @@
 import { Analyser } from '../analysis/analyser';
 import { timingOf } from '../analysis/fll-settings';
 import { type Circuit, findCircuit } from '../circuit/circuit';
-import { type Frame, type TimedWaveform, durationMs, sampleCount } from '../core/messages';
+import { durationMs, type Estimate, type Frame, sampleCount, type TimedWaveform } from '../core/messages';
 import { orderName } from '../core/orders';
 import { byName, getOwn } from '../core/records';
 import { median, significant } from '../dsp/tools/numbers';
 import { HalfCycleRms } from '../quality/half-cycle-rms';
+import { METRICS_FIELDS } from '../quality/metrics/settings';
+import { halfCycleFrames, SectionFinder } from '../quality/sections/finder';
+import type { Section } from '../quality/sections/section';
 import type { Line, LinePlot, Point } from './charts';
+import { sectionMarks, sectionTablesOf } from './sections';
 import { wavePoints } from './series';
+import type { Table } from './table';
 
 const MAX_LINES = 6;
 const SHOWN_ORDERS = 5;
@@ -52,13 +57,14 @@ export function channelGroups(
 /** A stretch of signal, on a time axis that counts milliseconds from `originMs`. */
 export class WavePlots {
   private readonly groups: ChannelGroup[];
+  private analysed?: Estimate[];
   private readonly axis: Pick<LinePlot, 'xName' | 'xRange'>;
 
   constructor(
     private readonly wave: TimedWaveform,
     private readonly originMs: number,
     xName: string,
-    circuit = findCircuit(wave).circuit,
+    readonly circuit = findCircuit(wave).circuit,
   ) {
     this.groups = channelGroups(Object.keys(wave.channels), circuit, (name) => getOwn(wave.units, name));
     this.axis = { xName, xRange: [this.xOf(0), this.xOf(0) + durationMs(wave)] };
@@ -123,20 +129,29 @@ export class WavePlots {
     return this.wave.time - this.originMs + (1000 * position) / this.wave.sampleRate;
   }
 
-  private runBank(nominalHz: number): { orders: number[]; frames: Frame[] } {
+  /** The steady parts of the signal. */
+  sections(nominalHz: number): Section[] {
+    const finder = new SectionFinder(this.circuit, { thdOrder: METRICS_FIELDS.thdOrder.default });
+    for (const estimate of this.estimates(nominalHz)) finder.push(estimate);
+    return finder.finish();
+  }
+
+  private estimates(nominalHz: number): Estimate[] {
     const { last: _last, gap: _gap, ...wave } = this.wave;
-    const names = this.groups.flatMap((group) => group.names);
-    const units = byName(names, (i) => getOwn(wave.units, names[i]) ?? '');
-    const analyser = new Analyser({ bank: { frequency: nominalHz, reportInterval: 500 / nominalHz } });
+    const names = Object.keys(wave.channels);
+    const analyser = new Analyser({ bank: { frequency: nominalHz, ...halfCycleFrames(nominalHz) } });
     const size = Math.ceil((BLOCK_MS * wave.sampleRate) / 1000);
-    const estimates = Array.from({ length: Math.ceil(sampleCount(wave) / size) }, (_, block) =>
+    return (this.analysed ??= Array.from({ length: Math.ceil(sampleCount(wave) / size) }, (_, block) =>
       analyser.push({
         ...wave,
-        units,
         time: wave.time + (1000 * block * size) / wave.sampleRate,
         channels: byName(names, (i) => wave.channels[names[i]].slice(block * size, (block + 1) * size)),
       }),
-    );
+    ));
+  }
+
+  private runBank(nominalHz: number): { orders: number[]; frames: Frame[] } {
+    const estimates = this.estimates(nominalHz);
     const frames = estimates.flatMap((estimate) => estimate.frames);
     // Until the bank has first locked, its values belong to a wrong frequency.
     const first = frames.findIndex(({ state }) => state === 'locked');
@@ -166,20 +181,30 @@ export class WavePlots {
   }
 }
 
-/** Every plot of an event that has kept its waveform. */
-export function eventPlots(
+/** The plots of an event that has kept its waveform, and the tables of its sections if it has several. */
+export function eventView(
   { time, channels, waveform }: { time: number; channels: readonly string[]; waveform?: TimedWaveform },
   nominalHz: number,
   circuit?: Circuit,
-): TitledPlot[] {
-  if (!waveform || !sampleCount(waveform)) return [];
+): { plots: TitledPlot[]; sections: Section[]; tables: Table[] } {
+  if (!waveform || !sampleCount(waveform)) return { plots: [], sections: [], tables: [] };
   const plotsOf = (wave: TimedWaveform): WavePlots => new WavePlots(wave, time, 'ms from the event’s start', circuit);
-  const plots = plotsOf(waveform);
-  const course = [plots.rms(nominalHz), ...plots.harmonics(nominalHz, channels)];
-  if (durationMs(waveform) <= 2 * CLOSE_UP_MS) return [...plots.samples(), ...course];
+  const whole = plotsOf(waveform);
+  const sections = whole.sections(nominalHz);
+  const tables = sections.length > 1 ? sectionTablesOf(sections, whole.circuit, time) : [];
+  const marks = tables.length ? sectionMarks(sections, (timeMs) => timeMs - time) : [];
+  const marked = (plots: TitledPlot[]): TitledPlot[] => plots.map((plot) => ({ ...plot, marks }));
+  const course = [...marked([whole.rms(nominalHz)]), ...whole.harmonics(nominalHz, channels)];
+  if (durationMs(waveform) <= 2 * CLOSE_UP_MS)
+    return { plots: [...marked(whole.samples()), ...course], sections, tables };
+
   const names = Object.keys(waveform.channels);
   const count = (CLOSE_UP_MS * waveform.sampleRate) / 1000;
   const start = plotsOf({ ...waveform, channels: byName(names, (i) => waveform.channels[names[i]].slice(0, count)) });
   const closeUps = [...start.samples(), ...start.harmonics(nominalHz, channels)];
-  return [...closeUps.map((plot) => ({ ...plot, title: `${plot.title}, at the start` })), ...course];
+  return {
+    plots: [...closeUps.map((plot) => ({ ...plot, title: `${plot.title}, at the start` })), ...course],
+    sections,
+    tables,
+  };
 }

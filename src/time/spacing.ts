@@ -125,6 +125,16 @@ function hasDoublings(steps: readonly number[]): boolean {
   return steps.some((step, k) => (count = Math.abs(step / steps[k - 1] - 2) < 0.01 ? count + 1 : 0) >= MIN_DOUBLINGS);
 }
 
+/** Whether nearly all steps are the longest, as under a solver's limit. Late stamps would have a long step before their short ones. */
+function isRefined(steps: readonly number[]): boolean {
+  const longest = steps.reduce((a, b) => Math.max(a, b));
+  const countOf = (test: (step: number) => boolean): number => steps.filter(test).length;
+  return (
+    countOf((step) => step > (1 - MIN_UNEVEN_SHARE) * longest) > 0.9 * steps.length &&
+    steps.some((_, k) => k >= 2 && steps.slice(k - 2, k + 1).every((step) => step > 0 && step < longest / 2))
+  );
+}
+
 /** The step that nine tenths of the time are spent within. A burst of brief steps has many rows and fills no time. */
 function fillingStepMs(sortedSteps: Float64Array, totalMs: number): number {
   let filledMs = 0;
@@ -135,7 +145,7 @@ function fillingStepMs(sortedSteps: Float64Array, totalMs: number): number {
 export function isUneven(timesMs: readonly number[], rows: readonly (readonly number[])[]): boolean {
   const steps = stepsOf(timesMs);
   if (4 * steps.filter((step) => step > 0).length <= 3 * steps.length) return false;
-  if (glides(steps) || hasEdges(rows, steps)) return true;
+  if (glides(steps) || isRefined(steps) || hasEdges(rows, steps)) return true;
   const verdict = vote(timesMs, rows, steps);
   return verdict ? verdict === 'true' : hasDoublings(steps) || wanders(timesMs, steps);
 }

@@ -15,6 +15,7 @@ export const FILE_FIELDS: Record<
   offset: { label: 'Offset', hint: 'a number, or auto for a converter’s bias', example: 'auto' },
   sampleRate: { label: 'Sample rate', hint: 'per second, if the file has no times', example: '10000' },
   channels: { label: 'Channels', hint: 'those to read', example: 'CH1, CH2' },
+  stream: { label: 'Stream', hint: 'the svID in a capture', example: 'MU01' },
   voltages: { label: 'Voltages', hint: 'in phase order', example: 'ua, ub, uc' },
   currents: { label: 'Currents', hint: 'in the same order', example: 'ia, ib, ic' },
   wiring: { label: 'Wiring', hint: 'how the recorder was connected', choices: WIRINGS },

@@ -7,7 +7,7 @@ import { promisify } from 'node:util';
 import { flagOf, pickSettings } from '../core/settings';
 import { messageOf } from '../core/text';
 import { sum } from '../dsp/tools/numbers';
-import type { Summary } from '../report/recording/analysis';
+import type { Summary } from '../report/recording/analyst';
 import { ANALYSIS_FIELDS } from '../report/recording/settings';
 import { MINUTE_MS } from '../time/timestamps';
 import { MAX_UPLOAD_BYTES, TOO_LARGE, adviceInFields } from './file-fields';

@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { Analyser } = require('../..');
+const { Analyser, Prefilter } = require('../..');
 const { Bank } = require('../../dist/src/dsp/observer/bank');
 const { Tuning } = require('../../dist/src/dsp/observer/tuning');
 const { toneFrom, worstWhileLocked } = require('../support/mixes');
@@ -96,6 +96,18 @@ describe('the bank’s own completion', () => {
       assert.ok(worstAfter(late, 'harmonic', 0) > 0.02);
       assert.ok(late.every(({ tones, state, settled }) => !tones.length && state !== 'locked' && !settled));
     }
+  });
+
+  it('gives no tone that a decimating prefilter has weakened', () => {
+    const signal = sampled((t) => mains(50 * t) + 9 * Math.cos(TAU * 130 * t) + 9 * Math.cos(TAU * 1530 * t), {
+      sampleRate: 12_800,
+      seconds: 1.5,
+    });
+    const { frames } = new Analyser().push(new Prefilter({ decimate: 4 }).push(signal));
+    assert.deepEqual(
+      frames.at(-1).channels.u.tones.map(({ frequency }) => Math.round(frequency)),
+      [130],
+    );
   });
 
   it('makes no tone of noise, flicker, a welder or a dip', () => {

@@ -1,7 +1,8 @@
 const assert = require('node:assert/strict');
 const { startAedes } = require('../support/aedes');
 const { helper, load, unload } = require('../support/flow');
-const { upTo } = require('../support/meter');
+const { chunksOf, upTo } = require('../support/meter');
+const { countsAt, framesOf, pcap } = require('../support/sampled-values');
 const { MAINS_THD, blocksOf, near, synthesise } = require('../support/signals');
 const { until } = require('../support/waiting');
 const { ANALYSIS, brokerNode, row } = require('../support/wiring');
@@ -46,6 +47,20 @@ describe('msogi-meter', () => {
     const flow = await load([['meter']]);
     await flow.send({ payload: '1, 2, 3', sampleRate: '6400', reset: true });
     assert.deepEqual([flow.out[0].payload.sampleRate, flow.out[0].payload.channels], [6400, { signal: [1, 2, 3] }]);
+  });
+
+  it('takes a capture that is cut anywhere, with each svID as a stream, also after tcpdump has started again', async () => {
+    const flow = await load([['meter', { byteStream: true }]]);
+    const [one, two] = ['MU01', 'MU/2'].map((svId) => framesOf({ svId, seconds: 1.2 }));
+    const bytes = pcap(one.slice(0, 4000).flatMap((frame, k) => [frame, two[k]]));
+    await flow.feed([...chunksOf(bytes.subarray(0, -50), [1, 2, 30_011]), pcap(one.slice(4000))], 'bay');
+    const samplesOn = (topic) =>
+      flow.out.filter((msg) => msg.topic === topic).flatMap(({ payload }) => payload.channels.Ua);
+    assert.deepEqual(
+      samplesOn('bay/MU01'),
+      upTo(4800).map((k) => countsAt(k, 4000)[4] / 100),
+    );
+    assert.deepEqual([samplesOn('bay/MU_2').length, flow.errors], [3600, []]);
   });
 
   it('keeps UDP senders apart by their address', async () => {

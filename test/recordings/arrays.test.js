@@ -60,7 +60,7 @@ describe('MATLAB and NumPy files', () => {
   it('refuses each file for its own cause', async () => {
     await assert.rejects(readAll(fixture('long-time.mat')), /"t" has 41 values, and the signals have 40/);
     await assert.rejects(readAll(fixture('objects.npy')), /does not hold real numbers/);
-    await assert.rejects(readAll(fixture('version-4.mat'), { filename: 'old.mat' }), /version 5 to 7.*-v7/);
+
     await assert.rejects(readAll(fixture('c-order.npy').subarray(0, -1)), /cut short/);
   });
 

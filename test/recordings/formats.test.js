@@ -14,7 +14,6 @@ const REFUSED = [
   [binary('TDSm\x0e'), /TDMS.*\.lvm/],
   [binary('\x40\x14\x11\x4a\x9f\xe4\xcf\x11'), /PQDIF.*COMTRADE/],
   [Buffer.from('"FID","0143"\r\n"FID=SEL-351","0A1B"\r\n'), /SEL event report.*COMTRADE/],
-  [binary('\xd4\xc3\xb2\xa1'), /pcap.*CSV/],
   [binary(`PK\x03\x04${'\0'.repeat(22)}\x13\0\0\0[Content_Types].xml`), /Excel.*CSV/],
   [gzipSync('t,u\n0,1\n'), /gzipped. Unpack/],
   [Buffer.from('Title: grid.asc\nPlotname: Transient Analysis\nFlags: real\n', 'utf16le'), /SPICE \.raw.*text/],

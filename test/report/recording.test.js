@@ -42,7 +42,7 @@ describe('a recording’s report', () => {
     const { channels, power, limits, page } = await report(supplyCsv({ seconds: 0.4 }), { channels: 'i' });
     near(channels.i.rms, 10, 0.001);
     assert.deepEqual([power, limits.status], [undefined, 'incomplete']);
-    assert.match(page, /no voltage to look for events in/);
+    assert.match(page, /Not looked for: there is no connected voltage/);
   });
 
   it('measures channels with no names or units, and says what is missing', async () => {

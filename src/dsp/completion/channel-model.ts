@@ -16,7 +16,7 @@ import { findTones, MIN_ORDER_DISTANCE, MIN_TONE_SHARE, orderDistance, type Tone
 const HOLD = { cycles: 2.5, powerRatio: 5 };
 /** A search takes 320 ms at 50 and 60 Hz, which parts a tone from an order that is 7 Hz away. */
 const SEARCH = { seconds: 0.32, minCycles: 16, maxCycles: 20 };
-/** After a search in vain, the next waits for this long, or until the error's power has risen by this factor. */
+/** After a search in vain, the next waits for this long, or until the error's power has risen by this factor, or the model stops fitting. */
 const REST = { cycles: 250, powerRatio: 1.5 };
 /** A search starts again if the error's power rises by this factor, since something new has begun. */
 const RESTART_POWER_RATIO = 30;
@@ -42,9 +42,10 @@ interface Search {
   readonly cycles: number;
   readonly samples: Float64Array;
   count: number;
-  /** The fundamental's angle, and the error, at its start. */
+  /** The fundamental's angle, the error, and whether the model fitted, at its start. */
   readonly startRad: number;
   readonly errorPower: number;
+  readonly fitted: boolean;
 }
 
 export class ChannelModel {
@@ -63,7 +64,7 @@ export class ChannelModel {
   private usualEnergy = Infinity;
   private heldTicks = 0;
   private steerAtCycle = 0;
-  private rest = { untilCycle: 0, errorPower: 0 };
+  private rest = { untilCycle: 0, errorPower: 0, fitted: true };
   private search?: Search;
   private seen: TonePeak[] = [];
   private cleaned?: Float64Array;
@@ -121,11 +122,11 @@ export class ChannelModel {
     fit.endCycle(this.errors, this.errorPower, this.signalPeak);
     if (this.tones.length) this.reviewTones();
 
-    const { untilCycle, errorPower } = this.rest;
+    const { untilCycle, errorPower, fitted } = this.rest;
     const isWorthSearch =
       settings.maxTones > 0 &&
       2 * this.errorPower > (0.4 * bank.errorGain * this.floor) ** 2 &&
-      (this.cycles >= untilCycle || this.errorPower > REST.powerRatio * errorPower);
+      (this.cycles >= untilCycle || this.errorPower > REST.powerRatio * errorPower || (fitted && !fit.fits));
     if (isWorthSearch && this.errorPower > RESTART_POWER_RATIO * (this.search?.errorPower ?? 0))
       this.beginSearch(angleRad);
     if (fit.largeCycles || this.search || this.tones.length) this.errors ??= new Ring(timing.longestPeriodSamples + 1);
@@ -169,6 +170,7 @@ export class ChannelModel {
       count: 0,
       startRad,
       errorPower: this.errorPower,
+      fitted: this.fit.fits,
     };
   }
 
@@ -188,7 +190,7 @@ export class ChannelModel {
     const isSeen = (peak: TonePeak): boolean => this.seen.some((before) => this.areWithin(SAME.peak, before, peak));
     const added = fresh.filter((peak) => isSeen(peak) && this.add(peak));
     if (added.length || !fresh.every(isSeen)) this.beginSearch(angleRad);
-    else this.rest = { untilCycle: this.cycles + REST.cycles, errorPower: this.errorPower };
+    else this.rest = { untilCycle: this.cycles + REST.cycles, errorPower: this.errorPower, fitted: search.fitted };
     if (fresh.length) this.seen = fresh;
   }
 

@@ -17,6 +17,8 @@ const MIN_HIDDEN_SHARE = 0.0005;
 const MIN_PROMINENCE = 5;
 /** A step leaves an error in this many cycles. Other detectors tell of that, and sooner. */
 const STEP_CYCLES = 2;
+/** An error whose power falls by this factor in a cycle is the tail of a large step. */
+const FADING_POWER_RATIO = 100;
 /** A beat passes through zero, so a large error must look like noise for this many cycles. It is then looked at less often. */
 const PROOF_CYCLES = 4;
 /** With DC, the widest bank has 128 slots. */
@@ -38,6 +40,7 @@ export class Fit {
   /** For how many cycles the error has been large enough to hold a misfit, and for how many of them it has held none. */
   largeCycles = 0;
   private goodCycles = 0;
+  private lastErrorPower = 0;
 
   /** `highestOrder` is the highest that the bank may add, or 0. */
   constructor(
@@ -50,10 +53,12 @@ export class Fit {
   }
 
   endCycle(errors: Ring | undefined, errorPower: number, signalPeak: number): void {
+    const isFading = FADING_POWER_RATIO * errorPower < this.lastErrorPower;
+    this.lastErrorPower = errorPower;
     if (!this.isLarge(errorPower, signalPeak)) {
       this.largeCycles = this.goodCycles = 0;
       this.fits = true;
-    } else if (++this.largeCycles > STEP_CYCLES && errors) {
+    } else if (++this.largeCycles > STEP_CYCLES && errors && !isFading) {
       const isDue = this.goodCycles < PROOF_CYCLES || this.goodCycles % PROOF_CYCLES === 0;
       this.goodCycles = !isDue || this.look(errors, signalPeak) ? this.goodCycles + 1 : 0;
       this.fits = this.goodCycles >= (this.fits ? 1 : PROOF_CYCLES);

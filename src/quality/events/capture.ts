@@ -26,10 +26,11 @@ export class WaveformRecorder {
   private readonly captures = new Map<Moment, Capture>();
   private waiting: Capture[] = [];
 
-  /** An event's start is noticed up to `lateMs` after it is in the signal. */
+  /** An event's start is noticed up to `lateMs` after it is in the signal, and may be dated back by `backdatedMs` more. */
   constructor(
     private readonly marginMs: number,
     private readonly lateMs: number,
+    private readonly backdatedMs = 0,
   ) {}
 
   /** Starts a segment at the elapsed time `startMs`. Captures do not reach across a gap. */
@@ -60,7 +61,7 @@ export class WaveformRecorder {
     for (const start of openStarts) if (!this.captures.has(start)) this.captures.set(start, this.open(start));
 
     // Three times the delay covers the first events of a segment, which are found in samples that had to wait.
-    let keptSamples = ((this.marginMs + 3 * this.lateMs) * block.sampleRate) / 1000;
+    let keptSamples = ((this.marginMs + 3 * this.lateMs + this.backdatedMs) * block.sampleRate) / 1000;
     for (const capture of [...this.captures.values(), ...this.waiting]) {
       if (all || capture.to <= buffer.end) this.cut(capture);
       if (!capture.waveform) keptSamples = Math.max(keptSamples, buffer.end - capture.from);

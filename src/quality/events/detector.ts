@@ -134,7 +134,7 @@ export class EventDetector implements Stage<Waveform, Changes> {
 
   /** Starts a segment, and gives the events that end at the gap before it. */
   private begin(block: TimedWaveform, nominalHz: number, estimate: Estimate | undefined): VoltageEvent[] {
-    const { nominal, waveform, margin, rapidChange } = this.settings;
+    const { nominal, waveform, margin, rapidChange, oscillation } = this.settings;
     const [names, frameWatchers] = this.chooseChannels(block, estimate);
     const nominalVolts = nominalVoltsOf(block, names);
     const layout = JSON.stringify([names.map((name) => [name, getOwn(block.units, name)]), nominalVolts]);
@@ -153,7 +153,12 @@ export class EventDetector implements Stage<Waveform, Changes> {
     [this.frameWatchers, this.orders] = [frameWatchers, estimate?.orders ?? []];
     if (rapidChange) this.rapidChanges = new RapidChanges(names, rapidChange);
     ended.push(...this.collect(true).ended);
-    if (waveform) this.recorder ??= new WaveformRecorder(margin, 1000 / (DEFAULT_RANGE.min * nominalHz));
+    if (waveform)
+      this.recorder ??= new WaveformRecorder(
+        margin,
+        1000 / (DEFAULT_RANGE.min * nominalHz),
+        oscillation ? 1000 * Math.max(1, 50 / nominalHz) : 0,
+      );
     this.recorder?.begin(block, this.supply.elapsedMs);
     return ended;
   }

@@ -1,16 +1,20 @@
+import { isSteady } from '../../analysis/frames';
 import type { Frame } from '../../core/messages';
 import type { EventChanges, Moment, VoltageEvent } from '../event';
+import { noiseFloorOf } from './harmonic-level';
 
 /** Finds tones that rise above a threshold, in the bank's frames. Tones at the same time are one event. */
 
 /** An event ends below this share of its threshold. */
 const RELEASE_SHARE = 0.8;
+/** It must stay below for this long, so that a dip or a keyed tone does not cut it up. Its end is dated back. */
+const RELEASE_MS = 1000;
 /** The fundamental counts with its peak of about this long, so that a dip does not swell the percentage. */
 const FUNDAMENTAL_MS = 1000;
 /** A tone this near the signalling frequency is mains signalling. */
 const SIGNALLING_HZ = 3;
 /** The bank takes up to this long to find a tone. Meanwhile it does not stay settled for `CALM_MS`, which dates the start. */
-const MAX_BACKDATED_MS = 1000;
+const MAX_BACKDATED = { ms: 1000, cycles: 50 };
 const CALM_MS = 100;
 
 interface Strongest {
@@ -20,6 +24,9 @@ interface Strongest {
 
 export class OscillationEvents {
   private readonly fundamentals: number[];
+  /** By channel, the recent peak of the noise floor. That costs a sort, so with no tone the error stands in. */
+  private readonly floors: number[];
+  private belowSince?: Moment;
   private newest?: Moment;
   private settledSince?: Moment;
   private calm?: Moment;
@@ -32,6 +39,7 @@ export class OscillationEvents {
     private readonly signallingHz = -Infinity,
   ) {
     this.fundamentals = names.map(() => 0);
+    this.floors = names.map(() => 0);
   }
 
   get openStarts(): Moment[] {
@@ -49,18 +57,27 @@ export class OscillationEvents {
     const limit = this.thresholdPercent * (this.open ? RELEASE_SHARE : 1);
     const above: (Strongest & { name: string })[] = [];
     for (let i = 0; i < this.names.length; i++) {
-      const { amplitude, tones = [] } = frame.channels[this.names[i]];
-      this.fundamentals[i] = Math.max(fade * this.fundamentals[i], amplitude[this.orders.indexOf(1)] ?? 0);
+      const channel = frame.channels[this.names[i]];
+      const { amplitude, tones = [] } = channel;
+      const fundamental = amplitude[this.orders.indexOf(1)] ?? 0;
+      this.fundamentals[i] = Math.max(fade * this.fundamentals[i], fundamental);
       const tone = tones.find(({ frequency }) => Math.abs(frequency - this.signallingHz) > SIGNALLING_HZ);
-      // On a dead line, hum and noise would be many times the fundamental.
-      const percent = tone && frame.state !== 'no-signal' ? (100 * tone.amplitude) / this.fundamentals[i] : 0;
-      if (tone && percent > limit && Number.isFinite(percent))
-        above.push({ name: this.names[i], percent, frequency: tone.frequency });
+      const floor = tone ? noiseFloorOf(channel) : Math.abs(channel.error);
+      this.floors[i] = Math.max(fade * this.floors[i], isSteady(channel) ? floor : 0);
+      // On a dead line or an idle load, hum would be many times the fundamental.
+      const isLive = frame.state !== 'no-signal' && fundamental > this.floors[i];
+      const percent = tone && isLive ? (100 * tone.amplitude) / this.fundamentals[i] : 0;
+      if (tone && percent > limit) above.push({ name: this.names[i], percent, frequency: tone.frequency });
     }
-    if (!above.length) return this.close(changes, false);
+    this.belowSince = above.length ? undefined : (this.belowSince ?? now);
+    if (this.belowSince) {
+      if (now.elapsedMs - this.belowSince.elapsedMs >= RELEASE_MS) this.end(changes);
+      return;
+    }
 
     const starts = !this.open;
-    const agoMs = Math.min(now.elapsedMs - this.calm.elapsedMs, MAX_BACKDATED_MS);
+    const longestMs = Math.max(MAX_BACKDATED.ms, (1000 * MAX_BACKDATED.cycles) / frame.frequency);
+    const agoMs = Math.min(now.elapsedMs - this.calm.elapsedMs, longestMs);
     const start = { timeMs: now.timeMs - agoMs, elapsedMs: now.elapsedMs - agoMs };
     const open = (this.open ??= { start, percent: 0, frequency: 0, channels: new Set() });
     for (const { name, ...strongest } of above) {
@@ -70,9 +87,15 @@ export class OscillationEvents {
     if (starts) changes.started.push(this.eventOf(open, null));
   }
 
-  /** Ends an event that is going on, as incomplete. */
+  /** Ends an event that is going on. It is incomplete if the tone is still there. */
   end(changes: EventChanges): void {
-    this.close(changes, true);
+    const { open, belowSince } = this;
+    const end = belowSince ?? this.newest;
+    if (!open || !end) return;
+    this.open = undefined;
+    if (!this.calm || this.calm.elapsedMs < end.elapsedMs) this.calm = end;
+    const event = this.eventOf(open, end.elapsedMs - open.start.elapsedMs);
+    changes.ended.push({ event: belowSince ? event : { ...event, incomplete: true }, start: open.start, end });
   }
 
   private eventOf(
@@ -81,13 +104,5 @@ export class OscillationEvents {
   ): VoltageEvent {
     const names = this.names.filter((name) => channels.has(name));
     return { type: 'oscillation', time: start.timeMs, duration, percent, frequency, channels: names };
-  }
-
-  private close(changes: EventChanges, incomplete: boolean): void {
-    const { open, newest: end } = this;
-    if (!open || !end) return;
-    [this.open, this.calm] = [undefined, end];
-    const event = this.eventOf(open, end.elapsedMs - open.start.elapsedMs);
-    changes.ended.push({ event: incomplete ? { ...event, incomplete } : event, start: open.start, end });
   }
 }

@@ -7,6 +7,9 @@ import { type Sequences, ratio } from './metrics';
 /** The sine of a third of a turn. */
 const SIN_120 = Math.sqrt(3) / 2;
 
+/** With the phases in reverse, the positive sequence is only noise. The ratio is then given as this. */
+const MAX_UNBALANCE = 10;
+
 /** One three-phase set's sums over the base windows of a window. */
 export class SequenceTotals {
   /** Of each order's mean square. */
@@ -54,7 +57,9 @@ export class SequenceTotals {
     }));
     const fundamental = harmonics.find(({ order }) => order === 1);
     const percentOf = (part: 'negative' | 'zero'): number | null =>
-      fundamental && !dead ? ratio(100 * fundamental[part], fundamental.positive) : null;
+      fundamental && !dead
+        ? ratio(100 * fundamental[part], Math.max(fundamental.positive, fundamental[part] / MAX_UNBALANCE))
+        : null;
     return { unbalance: percentOf('negative'), zeroUnbalance: percentOf('zero'), harmonics };
   }
 }

@@ -1,6 +1,7 @@
 /** Finds the frequency at which a base window holds whole cycles. */
 import { bandwidthHz } from '../../analysis/filter-response';
 import { PARK_DISTANCE } from '../../dsp/observer/bank';
+import { sumOf } from '../../dsp/spectrum/cycle-mean';
 import { interpolatePeak, MIN_CYCLES, strongestBin } from '../../dsp/spectrum/peak-frequency';
 import { type Spectrum, SynchronousDft } from '../../dsp/spectrum/synchronous-dft';
 import { significant } from '../../dsp/tools/numbers';
@@ -26,6 +27,8 @@ const MIN_SHARE_NEARBY = 0.5;
 const MIN_BURST_SHARE = 0.3;
 /** A frequency beyond the range is named if it has this share of the AC power. */
 const MIN_NAMED_SHARE = 0.5;
+/** Below this share of an earlier fundamental, such a frequency is a line that rings down after a trip. */
+const MAX_RINGING_SHARE = 0.7;
 
 export interface FrequencyRange {
   readonly minHz: number;
@@ -91,6 +94,8 @@ function sharesOf({ re, im, binSquares, residualSquare }: Spectrum, orders: read
 /** Follows one stream. The frequency loop gives the first guess, and the samples themselves the answer. */
 export class Synchroniser {
   private steady = { frequencyHz: NaN, windowsAgo: Infinity };
+  /** The highest mean square that the fundamental has had. */
+  private peakSquare = 0;
 
   find(input: WindowSamples, guess: Guess, range: FrequencyRange): Synchronisation {
     const heldHz = ++this.steady.windowsAgo <= MAX_HELD_WINDOWS ? this.steady.frequencyHz : undefined;
@@ -112,18 +117,26 @@ export class Synchroniser {
 
     const found =
       attempt(guess.frequencyHz) ?? attempt(strongest(range.minHz, range.maxHz).frequency * input.sampleRate);
-    if (found) return found;
+    if (found) return this.remembered(found);
     const fallback = this.transform(input, guess, fallbackHz, heldHz !== undefined);
     const isShort = fallback.cycles < MIN_CYCLES;
     const { frequency, share } = strongest(0, input.sampleRate / 2);
     const likelyHz = frequency * input.sampleRate;
+    const isRinging =
+      sumOf(samples, samples, 0, samples.length) / samples.length < MAX_RINGING_SHARE ** 2 * this.peakSquare;
     const isBeyond = !isShort && share > MIN_NAMED_SHARE && (likelyHz < range.minHz || likelyHz > range.maxHz);
     const isKnown = isShort ? guess.locked : heldHz !== undefined && !isBeyond;
     return {
       ...fallback,
       synchronised: fallback.synchronised && isKnown,
-      note: isBeyond ? beyondRange(likelyHz, range) : undefined,
+      note: isBeyond && !isRinging ? beyondRange(likelyHz, range) : undefined,
     };
+  }
+
+  private remembered(found: Synchronisation): Synchronisation {
+    const [{ re, im }, first] = [found.spectrum, found.orders.indexOf(1)];
+    this.peakSquare = Math.max(this.peakSquare, re[first] ** 2 + im[first] ** 2);
+    return found;
   }
 
   /** Moves from `frequencyHz` to the peak of the spectrum. Nothing if there is none in the range, or too few cycles. */

@@ -6,6 +6,8 @@ import type { Source } from '../source';
 export interface NumberArray {
   /** Empty if the file gives none. */
   readonly name: string;
+  /** If its type has one, as NumPy's timedelta64 does. */
+  readonly unit?: string;
   readonly shape: readonly number[];
   /** The first index runs fastest, as in MATLAB. */
   readonly columnMajor: boolean;

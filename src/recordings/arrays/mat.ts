@@ -1,10 +1,11 @@
 /** MATLAB files of version 5 to 7, which Octave and SciPy write too. */
 import { constants, inflateSync } from 'node:zlib';
 import { viewOf } from '../../core/sample-types';
+import { listOf } from '../../core/text';
 import { sum } from '../../dsp/tools/numbers';
 import type { Chunks, Reader } from '../reader';
 import type { ReadContext, Source } from '../source';
-import { type NumberArray, checkFits, countOf, notNumbers, numberType } from './array';
+import { checkFits, countOf, notNumbers, type NumberArray, numberType } from './array';
 import { checkUnpackedSize, inflate } from './inflate';
 import { readArrays } from './signals';
 
@@ -22,7 +23,7 @@ const TYPE_CODES: Record<number, string | undefined> = {
   12: 'i8',
   13: 'u8',
 };
-const CLASSES = { struct: 2, text: 4, firstNumeric: 6, lastNumeric: 15 };
+const CLASSES = { struct: 2, object: 3, opaque: 17, text: 4, firstNumeric: 6, lastNumeric: 15 };
 const WIDE_TEXT_TYPES = [4, 17];
 const COMPLEX_OR_LOGICAL = 0x0a00;
 const MAX_ELEMENTS = 2000;
@@ -44,6 +45,7 @@ class MatFile {
   /** The fields of structs that hold text, by their full names. */
   private readonly texts = new Map<string, string>();
   private elementCount = 0;
+  private readonly objects: string[] = [];
 
   constructor(
     private readonly little: boolean,
@@ -63,6 +65,9 @@ class MatFile {
         : [element])
         await this.addVariable(variable, undefined, 0);
     }
+    const advice = `MATLAB objects, such as a timeseries or a Simulink log, cannot be read: ${listOf(this.objects)}. Save their numbers, as in t = x.Time; u = x.Data; save('signals.mat', 't', 'u').`;
+    if (this.objects.length && this.arrays.every((array) => countOf(array) <= 1)) throw new Error(advice);
+    if (this.objects.length) this.warn(advice);
     // Simulink logs each signal as a struct of `values` and its `label`.
     return this.arrays.map((array) => ({
       ...array,
@@ -122,6 +127,10 @@ class MatFile {
     const [[kind = 0], shape] = [await this.wordsOf(flags), await this.wordsOf(dimensions)];
     const name = fieldName ?? (await this.bytesOf(label)).toString();
     const arrayClass = kind & 0xff;
+    // An opaque object has no dimensions, so its name comes first.
+    if (arrayClass === CLASSES.opaque)
+      return void this.objects.push(fieldName ?? (await this.bytesOf(dimensions)).toString());
+    if (arrayClass === CLASSES.object) return void this.objects.push(name);
     if (arrayClass === CLASSES.struct && countOf({ shape }) <= MAX_ELEMENTS && parts.length > 1 && depth < MAX_NESTING)
       return this.addFields(name, parts, depth);
     if (arrayClass === CLASSES.text && fieldName && parts.length)

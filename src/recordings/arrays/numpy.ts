@@ -8,7 +8,7 @@ import { zipMembers } from './zip';
 
 const MAGIC = '\x93NUMPY';
 const MAX_HEADER_BYTES = 65_536;
-const TYPE = /^([<>|=])([a-zA-Z])(\d*)/;
+const TYPE = /^([<>|=])([a-zA-Z])(\d*)(?:\[(\w+)\])?/;
 
 /** The array of one .npy file, or one for each field of its records. Empty if it holds no real numbers. */
 async function arraysIn(name: string, source: Source, start: number, end: number): Promise<NumberArray[]> {
@@ -25,21 +25,30 @@ async function arraysIn(name: string, source: Source, start: number, end: number
   const fields = isRecord
     ? [...description.matchAll(/\('([^']*)', '([^']*)'\)/g)]
     : [['', name, description.slice(1, -1)]];
-  const types = fields.map(([, , code]) => {
-    const [, endian, kind, bytes] = TYPE.exec(code) ?? [];
-    // A datetime64 is a count since 1970, whose size shows its unit.
-    return numberType(`${kind === 'M' ? 'i' : kind}${bytes}`, endian !== '>');
-  });
-  if (!types.every((type) => type !== undefined) || (isRecord && description.split("('").length - 1 !== fields.length))
-    return [];
-  const offsets = types.reduce((all, { bytes }) => [...all, all[all.length - 1] + bytes], [0]);
-  return types.map((type, i) => {
-    const record = isRecord ? { bytes: offsets[types.length], fieldOffset: offsets[i] } : undefined;
-    return checkFits(
-      { name: fields[i][1], shape, columnMajor: order === 'True', type, source, offset: start + headerBytes, record },
-      end,
-    );
-  });
+  if (isRecord && description.split("('").length - 1 !== fields.length) return [];
+  const arrays: NumberArray[] = [];
+  const record = { bytes: 0 };
+  for (const [, field, code] of fields) {
+    const [, endian, kind, bytes, unit] = TYPE.exec(code) ?? [];
+    // A datetime64 is a count since 1970, whose size shows its unit. A timedelta64 states it.
+    const type = numberType(`${/m/i.test(kind) ? 'i' : kind}${bytes}`, endian !== '>');
+    const isPadding = isRecord && !field && kind === 'V';
+    if (!type && !isPadding) return [];
+    const place = isRecord ? { bytes: 0, fieldOffset: record.bytes } : undefined;
+    if (type)
+      arrays.push({
+        name: field,
+        unit: kind === 'm' ? unit : undefined,
+        shape,
+        columnMajor: order === 'True',
+        type,
+        source,
+        offset: start + headerBytes,
+        record: place,
+      });
+    record.bytes += Number(bytes);
+  }
+  return arrays.map((array) => checkFits({ ...array, record: array.record && { ...array.record, ...record } }, end));
 }
 
 async function* readNpy(source: Source, context: ReadContext): Chunks {

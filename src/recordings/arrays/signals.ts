@@ -2,21 +2,21 @@
 import { viewOf } from '../../core/sample-types';
 import { MAX_TIME_MS } from '../../core/size-limits';
 import { listOf, quote } from '../../core/text';
-import { type Column, chooseColumns, readHeadings } from '../channels';
+import { chooseColumns, type Column, readHeadings, withoutEmpty } from '../channels';
 import type { Chunks } from '../reader';
 import { Rows } from '../rows';
 import type { ReadContext, Source } from '../source';
 import {
-  RATE_LABEL,
-  STEP_LABEL,
   isIndex,
   isNamedTime,
   looksLikeTime,
   noClock,
+  RATE_LABEL,
   rateFromStep,
-  timeUnitMs,
+  STEP_LABEL,
+  timeReaderOf,
 } from '../time-column';
-import { type NumberArray, countOf } from './array';
+import { countOf, type NumberArray } from './array';
 
 const CHUNK_BYTES = 2 ** 18;
 const HEAD_VALUES = 8192;
@@ -56,6 +56,7 @@ function signalsOf(array: NumberArray, heading: Column, isAlone: boolean): Signa
   const isInterleaved = count > 1 && (sides[0] === length) !== columnMajor;
   return Array.from({ length: count }, (_, i) => ({
     ...heading,
+    unit: array.unit ?? heading.unit,
     name: columnName(heading.name, i, count, isAlone),
     array,
     start: offset + (isInterleaved ? 0 : i * length * itemBytes),
@@ -120,19 +121,23 @@ export async function* readArrays(arrays: readonly NumberArray[], file: Source, 
   const isClock = columns.map((column) => columns.length > 1 && (isNamedTime(column) || isIndex(column)));
   let time = columns.findIndex((column, i) => isClock[i] && !isIndex(column));
   if (time < 0 && columns.length > 1 && !isClock[0] && looksLikeTime(columns[0], stated, context)) time = 0;
-  const unitMs = time < 0 ? undefined : timeUnitMs(columns[time]);
-  const sampleRate = unitMs ? context.sampleRate : stated;
+  const toMs = time < 0 ? undefined : timeReaderOf(columns[time]);
+  const sampleRate = toMs ? context.sampleRate : stated;
   const misfit = time < 0 && !stated && arrays.find((array) => isTime(array) && countOf(array) > 1);
   if (misfit)
     throw new Error(
       `The time vector ${quote(misfit.name)} has ${lengthOf(misfit)} values, and the signals have ${length}. Save them with one length, or set sampleRate.`,
     );
-  if (!unitMs && !sampleRate) throw noClock(time < 0 ? undefined : signals[time].name || 'number 1');
+  if (!toMs && !sampleRate) throw noClock(time < 0 ? undefined : signals[time].name || 'number 1');
   const chosen = chooseColumns(
-    signals.filter((_, i) => i !== time && !isClock[i]),
+    withoutEmpty(
+      signals.filter((_, i) => i !== time && !isClock[i]),
+      (signal) => heads[signals.indexOf(signal)],
+      context,
+    ),
     context.channels,
   );
-  const startMs = (unitMs && unitMs * heads[time][0]) || 0;
+  const startMs = toMs?.(heads[time][0]) || 0;
 
   const rows = new Rows(chosen, sampleRate, context);
   const step = Math.min(chunkRows, HEAD_VALUES);
@@ -141,7 +146,7 @@ export async function* readArrays(arrays: readonly NumberArray[], file: Source, 
     const values = await valuesOf(sampleRate ? chosen : [signals[time], ...chosen], from, count);
     const times = sampleRate ? undefined : values.shift();
     for (let k = 0; k < count; k++) {
-      const timeMs = times ? (unitMs ?? 0) * times[k] : startMs + (1000 * (from + k)) / (sampleRate ?? 0);
+      const timeMs = times && toMs ? toMs(times[k]) : startMs + (1000 * (from + k)) / (sampleRate ?? 0);
       if (!(Math.abs(timeMs) <= MAX_TIME_MS)) {
         yield* rows.salvage();
         throw new Error(`Sample ${from + k + 1} has no valid time.`);

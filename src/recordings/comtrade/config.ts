@@ -17,6 +17,8 @@ export interface AnalogChannel {
   readonly b: number;
   /** Primary units per recorded unit. */
   readonly toPrimary: number;
+  /** The largest value that it can record, or NaN. */
+  readonly range: number;
 }
 
 export interface RateSection {
@@ -27,7 +29,7 @@ export interface RateSection {
 
 export interface ComtradeConfig {
   readonly analog: readonly AnalogChannel[];
-  readonly digitalCount: number;
+  readonly statusNames: readonly string[];
   readonly lineHz: number;
   /** The parts of the recording by sample rate. Empty if only the timestamps tell the time. */
   readonly sections: readonly RateSection[];
@@ -93,7 +95,9 @@ function analogChannel(reader: LineReader, number: number): AnalogChannel {
   const what = `analogue channel ${number} with its factors a and b`;
   const fields = reader.next(what);
   if (fields.length < 7 || fields.slice(13).some(Boolean)) throw reader.fault(`${what}, in 10 or 13 fields`);
-  const [, name, phase, circuit, unit, a, b, skewText, , , primary, secondary, side] = fields as (string | undefined)[];
+  const [, name, phase, circuit, unit, a, b, skewText, , highest, primary, secondary, side] = fields as (
+    string | undefined
+  )[];
   const skew = parseDecimal(skewText ?? '');
   const ratio = parseDecimal(primary ?? '') / parseDecimal(secondary ?? '');
   return {
@@ -102,6 +106,7 @@ function analogChannel(reader: LineReader, number: number): AnalogChannel {
     label: { ...(phase && { phase }), ...(circuit && { circuit }), ...(skew && Number.isFinite(skew) ? { skew } : {}) },
     a: reader.number(a, what),
     b: reader.number(b || '0', what),
+    range: Math.abs(reader.number(a, what) * parseDecimal(highest ?? '')),
     toPrimary: side?.toUpperCase() === 'S' && ratio > 0 && Number.isFinite(ratio) ? ratio : 1,
   };
 }
@@ -144,7 +149,8 @@ export function parseComtradeConfig(lines: readonly string[]): ComtradeConfig {
   const [analogCount, digitalCount] = [Number(counts[1]), Number(counts[2])];
   const analog: AnalogChannel[] = [];
   while (analog.length < analogCount) analog.push(analogChannel(reader, analog.length + 1));
-  for (let i = 1; i <= digitalCount; i++) reader.next(`status channel ${i}`);
+  const statusNames: string[] = [];
+  for (let i = 1; i <= digitalCount; i++) statusNames.push(reader.next(`status channel ${i}`)[1] || `status ${i}`);
   const frequency = reader.nextEvenIfEmpty('the line frequency');
   if (frequency.slice(1).some(Boolean))
     throw reader.fault('the line frequency, if the channel counts in line 2 are right');
@@ -159,7 +165,7 @@ export function parseComtradeConfig(lines: readonly string[]): ComtradeConfig {
   const names = distinctNames(analog.map(({ name }) => name));
   return {
     analog: analog.map((channel, i) => ({ ...channel, name: names[i] })),
-    digitalCount,
+    statusNames: distinctNames(statusNames),
     lineHz,
     ...sections,
     // The 1991 form, which has no year in its first line, writes the month first.

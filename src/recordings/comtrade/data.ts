@@ -9,6 +9,8 @@ export interface DataRecord {
   readonly timestamp: number;
   /** The raw values of the chosen channels. */
   readonly counts: number[];
+  /** The status channels, as a 0 or a 1 each. It is made only when it is asked for. */
+  readonly status: () => string;
 }
 
 export interface DataPart {
@@ -33,7 +35,8 @@ async function* binaryRecords(
   chosen: readonly number[],
 ): AsyncGenerator<DataRecord[]> {
   const { bytes: size, read, missing } = BINARY_TYPES[config.dataType as keyof typeof BINARY_TYPES];
-  const recordBytes = RECORD_HEAD_BYTES + size * config.analog.length + 2 * Math.ceil(config.digitalCount / 16);
+  const recordBytes = RECORD_HEAD_BYTES + size * config.analog.length + 2 * Math.ceil(config.statusNames.length / 16);
+  const statusAt = RECORD_HEAD_BYTES + size * config.analog.length;
   let first = true;
   for await (const bytes of readRecords(source, start, source.size, recordBytes)) {
     const view = viewOf(bytes);
@@ -52,6 +55,7 @@ async function* binaryRecords(
       return {
         timestamp: timestamp === MISSING_TIMESTAMP ? NaN : timestamp,
         counts: counts.map((value) => (value === missing ? NaN : value)),
+        status: () => config.statusNames.map((_, i) => (bytes[at + statusAt + (i >> 3)] >> (i & 7)) & 1).join(''),
       };
     });
   }
@@ -73,7 +77,12 @@ function textRecord(line: string, number: number, { analog }: ComtradeConfig, ch
       );
     return Number(text);
   });
-  return { timestamp: parseDecimal(fields[1].trim()), counts };
+  const status = (): string =>
+    fields
+      .slice(2 + analog.length)
+      .map((field) => Number(field.trim() === '1'))
+      .join('');
+  return { timestamp: parseDecimal(fields[1].trim()), counts, status };
 }
 
 function* textBatch(

@@ -1,15 +1,24 @@
 /** COMTRADE recordings: a .cfg beside a .dat, or both in one .cff. */
 import { looksBinary, unicodeEncodingOf } from '../../core/encoding';
 import type { TimedWaveform } from '../../core/messages';
-import { chooseChannels } from '../channels';
+import { chooseChannels, withoutEmpty } from '../channels';
 import type { Chunks, Reader } from '../reader';
-import { HEAD_BYTES, LINE_END, type ReadContext, type Source, encodingOf, warnOfGuess } from '../source';
-import { COUNTS_LINE, type ComtradeConfig, parseComtradeConfig } from './config';
+import {
+  encodingOf,
+  HEAD_BYTES,
+  LINE_END,
+  type ReadContext,
+  type RecorderDetails,
+  type Source,
+  warnOfGuess,
+} from '../source';
+import { type ComtradeConfig, COUNTS_LINE, parseComtradeConfig } from './config';
 import { type DataPart, readData } from './data';
 import { magnitudeFilter, timelineByRates, timelineByTimestamps } from './timeline';
 
 /** The most bytes of configuration that are read. Even one for thousands of channels is far smaller. */
 const MAX_CONFIG_BYTES = 4 * 2 ** 20;
+const MAX_STATUS_CHANGES = 2000;
 const CFF_SECTION = /^\W{0,3}-{2,} *file type[: ]+(\w+).*(?:\r\n|\r|\n)/gim;
 
 const isCff = (headText: string): boolean => /^\s*-{2,} *file type[: ]+cfg/i.test(headText);
@@ -27,6 +36,41 @@ async function splitCff(source: Source): Promise<{ configBytes: Buffer; start: n
   if (!data || sections.length < 2)
     throw new Error('The .cff file has no "--- file type: DAT" section. It is cut short, or not saved as plain text.');
   return { configBytes: head.subarray(endOf(sections[0]), width * sections[1].index), start: endOf(data) };
+}
+
+/** Gives the function that takes each record's status, and notes what has changed. */
+function statusFollower(
+  names: readonly string[],
+  { statusChanges }: RecorderDetails,
+): (status: string, time: number) => void {
+  let before: string | undefined;
+  return (status, time) => {
+    if (before !== undefined && status !== before)
+      for (const [i, name] of names.entries())
+        if (status[i] && before[i] && status[i] !== before[i] && statusChanges.length < MAX_STATUS_CHANGES)
+          statusChanges.push({ name, time, value: Number(status[i]) });
+    before = status;
+  };
+}
+
+/** The chosen channels, without those that the first records mark as missing. */
+async function withValues(
+  config: ComtradeConfig,
+  data: DataPart,
+  chosen: readonly number[],
+  context: ReadContext,
+): Promise<number[]> {
+  const head: number[][] = [];
+  try {
+    for await (const records of readData(data, config, chosen)) {
+      for (const { counts } of records) if (head.length < (config.sampleCount || Infinity)) head.push(counts);
+      break;
+    }
+  } catch {
+    // The reading proper meets this fault again, and gives what lies before it.
+  }
+  const columns = chosen.map((index, place) => ({ name: config.analog[index].name, index, place }));
+  return withoutEmpty(columns, ({ place }) => head.map((counts) => counts[place]), context).map(({ index }) => index);
 }
 
 async function* readBlocks(
@@ -49,22 +93,27 @@ async function* readBlocks(
       .take(all)
       .filter(holdsWaveform)
       .map((block) => ({ ...block, ...(labels && { labels }), time: (config.startMs || 0) + block.time }));
+  const followStatus =
+    context.recorder && config.statusNames.length ? statusFollower(config.statusNames, context.recorder) : undefined;
+  for (const { name, range, toPrimary } of columns)
+    context.recorder?.ranges.set(name, range * (context.primary ? toPrimary : 1));
   const declared = config.sampleCount || Infinity;
   let count = 0;
   try {
     reading: for await (const records of readData(data, config, chosen)) {
-      for (const { timestamp, counts } of records) {
+      for (const { timestamp, counts, status } of records) {
         if (count === declared) {
           context.warn(
             `The data goes on after the ${declared} samples that the configuration declares. The rest is left out.`,
           );
           break reading;
         }
-        timeline.add(
+        const timeMs = timeline.add(
           ++count,
           timestamp,
           columns.map(({ a, b, toPrimary }, i) => (a * counts[i] + b) * (context.primary ? toPrimary : 1)),
         );
+        followStatus?.(status(), (config.startMs || 0) + timeMs);
       }
       yield* blocks(false);
     }
@@ -104,7 +153,8 @@ async function* readComtrade(configSource: Source, dataSource: Source | undefine
     context.warn('The start time of the recording cannot be read, so its times count from 0.');
   const source = dataSource ?? configSource;
   const { encoding } = encodingOf(await source.read(start, HEAD_BYTES), context);
-  yield* readBlocks(config, { source, start, encoding }, chosen, context);
+  const data = { source, start, encoding };
+  yield* readBlocks(config, data, await withValues(config, data, chosen, context), context);
 }
 
 /** Reads COMTRADE. Throws if the .cfg or the .dat is missing or faulty. */

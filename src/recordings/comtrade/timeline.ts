@@ -23,7 +23,8 @@ const HEAD_RECORDS = 8192;
 const isNear = (a: number, b: number): boolean => Math.abs(Math.log(a / b)) < Math.log(SAME_STREAM_RATIO);
 
 export interface Timeline {
-  add(number: number, timestamp: number, values: number[]): void;
+  /** Gives the record's time, in ms from the first. */
+  add(number: number, timestamp: number, values: number[]): number;
   take(all: boolean): TimedWaveform[];
 }
 
@@ -90,6 +91,7 @@ export function timelineByRates(
         current.rows.markGap();
       }
       current.add(number, timeOf(number), values);
+      return timeOf(number);
     },
     take: (all) => [...finished.splice(0).flat(), ...current.take(all)],
   };
@@ -142,6 +144,7 @@ export function timelineByTimestamps(unitMs: number, columns: readonly Column[],
       const timeMs = (timestamp + wraps * TIMESTAMP_WRAP - first) * unitMs;
       if (current) current.add(number, timeMs, values);
       else if (head.push([number, timeMs, values]) >= HEAD_RECORDS) current = begin();
+      return timeMs;
     },
     take: (all) => [...finished.splice(0), ...((all ? (current ??= begin()) : current)?.take(all) ?? [])],
   };

@@ -3,16 +3,16 @@ import { quote } from '../../core/text';
 import { DAY_MS, isAmbiguousDate, parseClock, parseDate, parseDateTime } from '../../time/timestamps';
 import type { ReadContext } from '../source';
 import {
-  type NumberColumn,
-  RATE_LABEL,
-  STEP_LABEL,
   hasTimeUnit,
   isIndex,
   isNamedTime,
   looksLikeTime,
   noClock,
+  type NumberColumn,
+  RATE_LABEL,
   rateFromStep,
-  timeUnitMs,
+  STEP_LABEL,
+  timeReaderOf,
 } from '../time-column';
 import { isTimeText, parseNumber } from './cells';
 import type { CsvColumn, CsvTable } from './table';
@@ -27,7 +27,7 @@ export interface CsvClock {
 }
 
 /** A number with perhaps a unit of time or rate, as in "10 kHz". It is given in s or Hz. */
-const QUANTITY = /^(.*\d) ?(?:([kMmuµn]?)(?:s|Hz|Sa?\/s|SPS))?$/;
+const QUANTITY = /^(.*\d) ?(?:([kMmuµn]?)(?:[sS]|Hz|Sa?\/s|SPS))?$/;
 const PREFIXES: Record<string, number | undefined> = { k: 1e3, M: 1e6, m: 1e-3, u: 1e-6, µ: 1e-6, n: 1e-9 };
 
 /** A number that the title rows give beside or under its label, or after it as in "# Sample rate: 10 kHz". */
@@ -62,8 +62,8 @@ function textClock({ dataRows }: CsvTable, { index }: CsvColumn, { warn }: ReadC
 }
 
 function numberClock({ mark }: CsvTable, column: CsvColumn & NumberColumn): CsvClock['timeOf'] | undefined {
-  const unitMs = timeUnitMs(column);
-  return unitMs === undefined ? undefined : (cells) => unitMs * parseNumber(cells[column.index] ?? '', mark);
+  const toMs = timeReaderOf(column);
+  return toMs && ((cells) => toMs(parseNumber(cells[column.index] ?? '', mark)));
 }
 
 /** Finds the table's clock. Throws if it has no usable time column and no sample rate is known. */

@@ -68,7 +68,9 @@ function nameColumns(indices: readonly number[], titleRows: readonly Row[], data
   const last = words.length === indices.length ? words : written;
   const unitRow =
     covers(beforeLast) && indices.filter((i) => isUnit(last[i] ?? '')).length > indices.length / 2 ? last : undefined;
-  const nameRow = (unitRow ? beforeLast : covers(last) ? last : undefined) ?? [];
+  // Above its units, a scope may have a setting such as "Horizontal Scale,0.01", and no names.
+  const isSetting = indices.some((i) => /^[-+]?\d*[.,]\d/.test(beforeLast?.[i] ?? ''));
+  const nameRow = (unitRow ? (isSetting ? [] : beforeLast) : covers(last) ? last : undefined) ?? [];
   const headings = readHeadings(
     indices.map((index) => (nameRow[index] ?? '').replace(/[（）［］]/g, (bracket) => bracket.normalize('NFKC'))),
   );

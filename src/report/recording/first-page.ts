@@ -6,7 +6,7 @@ import { criterionName } from '../../quality/standards/names';
 import { durationText, fixed, limitText, statisticText } from '../format';
 import type { Markup } from '../html';
 import { type Bar, type Sheet, namesOf, sheet } from '../sheet';
-import type { Analysis, Summary } from './analysis';
+import type { Analysis, Summary } from './analyst';
 import { VERDICTS, overview } from './tables';
 import type { Verdict } from './verdicts';
 

@@ -1,12 +1,16 @@
 /** A recording's report, as one page of HTML. */
 import { getOwn } from '../../core/records';
+import { withFaults } from '../../quality/event';
 import { lineChart, spectrumChart } from '../charts';
-import { type Content, type Markup, figure, htmlTable, markup, page } from '../html';
+import { durationText } from '../format';
+import { type Content, figure, htmlTable, type Markup, markup, page } from '../html';
 import type { Sheet } from '../sheet';
-import { type TitledPlot, WavePlots, channelGroups } from '../wave-plots';
-import { type Analysis, MAX_PLOTTED_EVENTS, type Summary } from './analysis';
+import { channelGroups, type TitledPlot, WavePlots } from '../wave-plots';
+import { type Analysis, MAX_PLOTTED_EVENTS, type Summary } from './analyst';
 import { firstPage } from './first-page';
-import { eventCells, summaryTables } from './tables';
+import { eventCells, sectionTables, summaryTables } from './tables';
+
+const MAX_TOLD_EVENTS = 5;
 
 const figures = (plots: readonly TitledPlot[]): Markup[] => plots.map((plot) => figure(plot.title, lineChart(plot)));
 
@@ -51,6 +55,19 @@ Dots are settled values. Where only a faint line runs, the signal was still chan
 ${summary.eventCount > MAX_PLOTTED_EVENTS && `These are the first ${MAX_PLOTTED_EVENTS} of ${summary.eventCount} events.`}</p>${sections}`;
 }
 
+/** A record that changes begins with its course: the whole waveforms, the status channels under them, and the sections. */
+function course({ summary, whole }: Analysis): Content {
+  const { sections, statusChanges, duration } = summary;
+  if (!whole || (sections.length < 2 && !statusChanges.length)) return false;
+  const status = statusChanges.length > 0 && whole.statusChart(statusChanges);
+  const faults = withFaults(summary.events.slice(0, MAX_TOLD_EVENTS)).map((event) => {
+    const [kind, at, lasts, level, channels] = eventCells(event, summary.time);
+    return markup`<li>${kind} at ${at}: ${level} for ${lasts}, on ${channels}</li>`;
+  });
+  return markup`<section class="sheet"><h2>The whole record, ${durationText(duration)}</h2><ul>${faults}</ul>${whole.plots(sections).map((plot) => figure(plot.title, lineChart(plot), 190))}
+${status && figure('Status channels that change', status.option, status.height)}${sectionTables(summary).map(htmlTable)}</section>`;
+}
+
 export function recordingPage(name: string, analysis: Analysis, credits: Pick<Sheet, 'site' | 'author'> = {}): string {
   const { summary, opening, trends } = analysis;
   const waves = new WavePlots(opening, opening.time, 'ms from the start', summary.circuit).samples();
@@ -58,6 +75,7 @@ export function recordingPage(name: string, analysis: Analysis, credits: Pick<Sh
   const trendRemark =
     'Each point is a window of 200 ms. In a long file, a line is their mean, with the lowest and highest drawn faintly.';
   return page(summary.installation?.label ?? name, [
+    course(analysis),
     firstPage(analysis, credits),
     summaryTables(analysis).slice(1).map(htmlTable),
     markup`<h2>The first cycles</h2>${figures(waves)}`,

@@ -9,7 +9,7 @@ import { RECORDING_FIELDS } from '../../recordings/settings';
 const { frequency, orders } = BANK_FIELDS;
 const { voltages, currents, thdOrder } = METRICS_FIELDS;
 const { table, appliesTo, limits, busVoltage } = LIMIT_FIELDS;
-const { nominal, rapidChange, harmonics, harmonicChannels } = EVENT_FIELDS;
+const { nominal, rapidChange, harmonics, oscillation, harmonicChannels } = EVENT_FIELDS;
 
 /** The replay's settings, and those of the later stages that a file may need. */
 export const ANALYSIS_FIELDS = {
@@ -22,6 +22,7 @@ export const ANALYSIS_FIELDS = {
   nominal: { ...nominal, hint: 'As --nominal-voltage, but in the unit of the samples.' },
   rapidChange,
   harmonics: { ...harmonics, hint: 'Reports orders above their % of the fundamental, as in "2: 15, 5: 8".' },
+  oscillation: { ...oscillation, hint: 'Reports a tone between the orders above this % of the fundamental.' },
   harmonicChannels,
   lamp: FLICKER_FIELDS.lamp,
   table,

@@ -6,33 +6,35 @@ import { orderName } from '../../core/orders';
 import { getOwn } from '../../core/records';
 import { capitalised, plural } from '../../core/text';
 import { significant } from '../../dsp/tools/numbers';
-import type { VoltageEvent } from '../../quality/event';
+import { type VoltageEvent, withFaults } from '../../quality/event';
 import type { ChannelMetrics, Power } from '../../quality/metrics/metrics';
 import { POWER_QUANTITIES } from '../../quality/quantities/table';
 import { criterionName, quantityName } from '../../quality/standards/names';
 import { SLOT_MS } from '../../time/slot-clock';
 import {
-  FIRST_DATE_MS,
   durationText,
   energyText,
   eventDuration,
   eventLevel,
   eventName,
   explainedValues,
+  FIRST_DATE_MS,
   fixed,
   installationRows,
   measured,
   quantityText,
   shareText,
 } from '../format';
+import { sectionTablesOf } from '../sections';
 import type { Table } from '../table';
-import type { Analysis, Summary } from './analysis';
+import type { Analysis, Summary } from './analyst';
 import type { Verdict } from './verdicts';
 
 const SHOWN_HARMONICS = 3;
 const USUAL_THD_ORDER = 40;
 const SHOWN_CHECKS = { exceeded: 12, within: 3 };
 const MAX_EVENT_ROWS = 200;
+const MAX_STATUS_ROWS = 40;
 /** The smallest harmonic that is listed. A smaller one would read as 0.00 %. */
 const MIN_SHOWN_PERCENT = 0.005;
 
@@ -45,7 +47,7 @@ const calibrationRows = (calibration: CalibrationSettings): string[][] =>
       : [[`${field.label} given`, `${given} ${field.unit ?? ''}`.trim()]];
   });
 
-export function overview({ summary, calibration }: Analysis): Table {
+export function overview({ summary, calibration, shownSection }: Analysis): Table {
   const { time, duration, sampleRate, frequency, flagged, flags, windows, channels } = summary;
   const highest = Math.max(1, ...Object.values(channels)[0].harmonics.map(({ order }) => order));
   const reasons = windows.flagged ? `, ${windows.flagged} flagged (${windows.reasons.join(', ')})` : ', none flagged';
@@ -61,16 +63,18 @@ export function overview({ summary, calibration }: Analysis): Table {
       ['Windows', `${windows.count} of up to 200 ms${reasons}`],
       [
         'Frequency',
-        flagged && flags.includes('unsynchronised')
+        flagged && !shownSection && flags.includes('unsynchronised')
           ? `not certain, perhaps ${fixed(frequency, 1, 'Hz')}`
           : fixed(frequency, 3, 'Hz'),
       ],
     ],
-    remark: flagged
-      ? 'Every window is flagged, so the values below include the disturbance and are not judged.'
-      : windows.flagged
-        ? 'The values below leave out the flagged windows.'
-        : undefined,
+    remark: shownSection
+      ? `Every window is flagged, so the channels and the power are those of section ${shownSection}, and nothing is judged.`
+      : flagged
+        ? 'Every window is flagged, so the values below include the disturbance and are not judged.'
+        : windows.flagged
+          ? 'The values below leave out the flagged windows.'
+          : undefined,
   };
 }
 
@@ -202,15 +206,28 @@ function flickerTable({ flicker }: Summary): Table {
   };
 }
 
-function eventTable({ summary: { events, eventCount, time }, watched }: Analysis): Table {
-  const none = watched ? 'None was found.' : 'There is no voltage to look for events in.';
+function eventTable({ summary: { events, eventCount, time }, unwatched }: Analysis): Table {
+  const none = unwatched ? `Not looked for: ${unwatched}` : 'None was found.';
   return {
     title: 'Events',
     head: ['Kind', 'At', 'Duration', 'Level', 'Channels'],
-    rows: events.slice(0, MAX_EVENT_ROWS).map((event) => eventCells(event, time)),
+    rows: withFaults(events.slice(0, MAX_EVENT_ROWS)).map((event) => eventCells(event, time)),
     remark: eventCount > MAX_EVENT_ROWS ? `These are the first of ${eventCount}.` : eventCount ? undefined : none,
   };
 }
+
+const statusTable = ({ statusChanges, time }: Summary): Table => ({
+  title: 'Status changes',
+  head: ['At', 'Channel', 'To'],
+  rows: statusChanges
+    .slice(0, MAX_STATUS_ROWS)
+    .map((change) => [fixed((change.time - time) / 1000, 4, 's'), change.name, String(change.value)]),
+  remark: statusChanges.length > MAX_STATUS_ROWS ? `These are the first ${MAX_STATUS_ROWS}.` : undefined,
+});
+
+/** None for a record that does not change. */
+export const sectionTables = ({ sections, circuit, time, sectionCount }: Summary): Table[] =>
+  sections.length > 1 ? sectionTablesOf(sections, circuit, time, sectionCount) : [];
 
 export function summaryTables(analysis: Analysis): Table[] {
   const { summary } = analysis;
@@ -232,5 +249,6 @@ export function summaryTables(analysis: Analysis): Table[] {
     limitTable(limits, summary.duration > SLOT_MS),
     ...(summary.flicker.length ? [flickerTable(summary)] : []),
     eventTable(analysis),
+    ...(summary.statusChanges.length ? [statusTable(summary)] : []),
   ];
 }

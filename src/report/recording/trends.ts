@@ -52,7 +52,7 @@ export class Trends {
       ]),
       { ...axis, title: 'Frequency', yName: 'Hz', leastSpan: 0.2, lines: [this.trend('frequency').line('Frequency')] },
       ...(power ? [{ ...axis, title: 'Total power', yName: 'kW, kvar', fromZero: true, lines: powerLines }] : []),
-    ];
+    ].filter(({ lines }) => lines.some(({ points }) => points.filter(([, y]) => y !== null).length > 1));
   }
 
   private trend(key: string): Trend {

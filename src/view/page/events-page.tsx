@@ -3,13 +3,14 @@ import { useEffect, useMemo, useRef } from 'preact/hooks';
 import type { StoredEvent } from '../../history/store/occasional';
 import type { VoltageEvent } from '../../quality/event';
 import { lineChart } from '../../report/charts';
-import { eventDuration, eventLevel, eventName } from '../../report/format';
+import { eventDuration, eventLevel, eventName, faultText } from '../../report/format';
 import { isOutsideItic, iticChart } from '../../report/itic';
+import type { Table } from '../../report/table';
 import type { TitledPlot } from '../../report/wave-plots';
 import { HOUR_MS } from '../../time/timestamps';
 import { isSameEvent, listedEvents } from '../event-list';
 import { Chart } from './chart';
-import { Card, DATES, NeedsHistory, type PageProps, Progress, State } from './parts';
+import { Card, DATES, NeedsHistory, type PageProps, Progress, State, TextTable } from './parts';
 import { PeriodPicker, usePeriod } from './period';
 import { choose, linkTo } from './place';
 import { urlOf, useAnswers } from './server';
@@ -17,13 +18,14 @@ import { urlOf, useAnswers } from './server';
 const MAX_LISTED = 300;
 
 const idOf = ({ time, type, order }: VoltageEvent): string => [time, type, order].join('_');
-const levelText = (event: VoltageEvent): string => `${eventLevel(event)}${event.duration === null ? ' at first' : ''}`;
+const levelText = (event: VoltageEvent): string =>
+  `${eventLevel(event)}${event.duration === null ? ' at first' : faultText(event)}`;
 
 /** It asks again when `version` changes, since an event that was going on may have ended. */
 function EventDetail({ meter, id, version }: { meter: string; id: string; version: unknown }): JSX.Element {
   const [time, type, order] = id.split('_');
   const query = { kind: 'event', stream: meter, time, type, order: order || undefined };
-  const asked = useAnswers<StoredEvent & { plots: TitledPlot[] }>(
+  const asked = useAnswers<StoredEvent & { plots: TitledPlot[]; tables: Table[] }>(
     [urlOf('history', { ...query, plots: 'true' })],
     version,
   );
@@ -63,6 +65,9 @@ function EventDetail({ meter, id, version }: { meter: string; id: string; versio
               : 'It has no waveform. Turn on "Keep waveform" in the events node.')}
         </p>
       )}
+      {event?.tables.map((table, i) => (
+        <TextTable key={i} {...table} />
+      ))}
       {event?.plots.map(({ title }, i) => (
         <div key={`${id} ${i}`}>
           <h3>{title}</h3>

@@ -74,7 +74,8 @@ export function FilePage(): JSX.Element {
           }}
         >
           <label>
-            Drop a recording here, or choose one: CSV, WAV, MATLAB, NumPy, LabVIEW, or a COMTRADE .cfg with its .dat.
+            Drop a recording here, or choose one: CSV, WAV, MATLAB, NumPy, LabVIEW, pcap, or a COMTRADE .cfg with its
+            .dat.
             <input type="file" multiple onChange={({ currentTarget }) => take(currentTarget.files)} />
           </label>
         </div>

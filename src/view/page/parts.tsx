@@ -3,6 +3,7 @@ import type { ComponentChildren, JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import type { StreamSummary } from '../../history/answers';
 import { Dates } from '../../report/dates';
+import type { Table } from '../../report/table';
 import type { Level, MeterDetail, Snapshot } from '../snapshot';
 import { type Choices, choose } from './place';
 import type { Asked } from './server';
@@ -134,3 +135,32 @@ export function Paper({ html, children }: { html: string; children?: ComponentCh
     </>
   );
 }
+
+/** A table as the reports have it. The first cell of a row names it. */
+export const TextTable = ({ title, head = [], rows, remark }: Table): JSX.Element => (
+  <>
+    {title && <h3>{title}</h3>}
+    <Scroll>
+      <table>
+        <thead>
+          <tr>
+            {head.map((cell, i) => (
+              <th key={i}>{cell}</th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {rows.map(([name, ...cells], row) => (
+            <tr key={row}>
+              <th>{name}</th>
+              {cells.map((cell, i) => (
+                <td key={i}>{cell}</td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </Scroll>
+    {remark && <p class="quiet">{remark}</p>}
+  </>
+);

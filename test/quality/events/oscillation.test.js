@@ -10,13 +10,17 @@ const {
   mains,
   metricsOf,
   near,
+  random,
   sampled,
   sine,
 } = require('../../support/signals');
 
-function eventsOf(blocks, options = { oscillation: 2 }) {
+function eventsOf(blocks, options = { oscillation: 2 }, analysis = undefined) {
   const detector = new EventDetector(options);
-  const results = estimatesOf(blocks).map((estimate) => ({ ...detector.push(estimate), atMs: estimate.time }));
+  const results = estimatesOf(blocks, analysis).map((estimate) => ({
+    ...detector.push(estimate),
+    atMs: estimate.time,
+  }));
   return {
     noticedMs: results.find(({ started }) => started.length)?.atMs,
     ended: results.flatMap(({ ended }) => ended),
@@ -30,7 +34,7 @@ const withTone = (hz, rmsAt, seconds = 3, installation) =>
 
 describe('what lies between the orders', () => {
   it('is an event within a second, dated from its start, with its frequency and size', () => {
-    const { noticedMs, ended } = eventsOf(withTone(23, (t) => (t > 0.7 && t < 2.2 ? 11.5 : 0)));
+    const { noticedMs, ended } = eventsOf(withTone(23, (t) => (t > 0.7 && t < 2.2 ? 11.5 : 0), 3.5));
     atMost(noticedMs, 1700);
     assert.deepEqual(
       ended.map(({ type, channels }) => [type, channels]),
@@ -49,6 +53,51 @@ describe('what lies between the orders', () => {
       ['dip'],
     );
     assert.equal(eventsOf(withTone(216.67, () => 6.9, 1.5, { signallingFrequency: 216.67 })).noticedMs, undefined);
+  });
+
+  it('stays one event through a dip', () => {
+    const at = (t) => levelAt(t, [1.2, 1.5, 0.2]) * (mains(50 * t) + sine(t < 2 ? 11.5 : 0, 23 * t));
+    const events = eventsOf(blocksOf(sampled(at, { seconds: 3.3 }))).ended.filter(({ type }) => type !== 'dip');
+    assert.equal(events.length, 1);
+    near(events[0].time + events[0].duration, 2000, 120);
+  });
+
+  it('is no event on an idle channel that picks up hum', () => {
+    const next = random(1);
+    const at = (t) => ({ u: mains(50 * t), i: sine(0.02, 134 * t) + 0.005 * next.gauss() });
+    for (const orders of ['auto', '1-7']) {
+      const blocks = blocksOf(sampled(at, { seconds: 2 }));
+      const { noticedMs } = eventsOf(blocks, { oscillation: 2, harmonicChannels: 'i' }, { bank: { orders } });
+      assert.equal(noticedMs, undefined);
+    }
+  });
+
+  it('is noticed within three searches in noise as strong as itself', () => {
+    const next = random(1);
+    const at = (t) => mains(50 * t) + 8 * next.gauss() + sine(t > 2 ? 7 : 0, 130 * t);
+    near(eventsOf(blocksOf(sampled(at, { seconds: 3.3 }), 128)).noticedMs, 2600, 600);
+  });
+
+  it('is dated from its start on a railway grid, where it takes longer to find', () => {
+    const at = (t) => mains(16.7 * t) + sine(t > 1.5 && t < 4.5 ? 11.5 : 0, 60 * t);
+    const blocks = blocksOf(sampled(at, { seconds: 6, sampleRate: 1600 }));
+    near(eventsOf(blocks, { oscillation: 2, frequency: 16.7 }, { bank: { frequency: 16.7 } }).ended[0].time, 1500, 120);
+  });
+
+  it('neither hides a harmonic event nor makes one, while the model lacks it', () => {
+    const at = (t) =>
+      mains(50 * t) + sine(6.9, 216.67 * t) + sine(6.9, 90 * t) + sine(t > 1 && t < 1.2 ? 16 : 0, 250 * t);
+    const { ended } = eventsOf(
+      blocksOf(sampled(at, { seconds: 1.6 })),
+      { harmonics: '2: 2, 5: 7' },
+      { bank: { tones: 0 } },
+    );
+    assert.deepEqual(
+      ended.map(({ order }) => order),
+      [5],
+    );
+    near(ended[0].time, 1000, 30);
+    near(ended[0].duration, 200, 30);
   });
 
   it('comes from the emulator, which passes 2 % when 5 % · exp(t − 5 s) does', () => {
