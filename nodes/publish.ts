@@ -4,8 +4,9 @@ import { Publisher } from '../src/publish/publisher';
 import type { SinkMessage } from '../src/publish/sinks/sink';
 import { monotonicMs } from '../src/time/clock';
 import { offlineAfterMs } from '../src/time/timeouts';
-import { type Message, defineNode, topicOf } from './shared/node';
+import { defineNode, type Message, topicOf } from './shared/node';
 import { good, idle } from './shared/status';
+import { isWatched } from './shared/watchers';
 
 export = defineNode('publish', ({ node, settings }) => {
   const publisher = new Publisher(settings);
@@ -14,7 +15,7 @@ export = defineNode('publish', ({ node, settings }) => {
   function deliver(messages: SinkMessage[], send: (outputs: Message[][]) => void): void {
     if (!messages.length) return;
     sentMs = monotonicMs();
-    send([messages.map((message) => copyOf({ ...message }))]);
+    send([messages.map((message) => copyOf({ ...message }, (bytes) => bytes))]);
   }
 
   return {
@@ -25,7 +26,7 @@ export = defineNode('publish', ({ node, settings }) => {
       if (announces) return deliver(String(msg.payload) === 'offline' ? [] : publisher.announce(nowMs), send);
       deliver(
         msg.select === undefined
-          ? publisher.push({ stream, payload: msg.payload, nowMs })
+          ? publisher.push({ stream, payload: msg.payload, nowMs, isWatched: isWatched(stream) })
           : publisher.select(msg.select, nowMs),
         send,
       );

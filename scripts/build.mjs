@@ -76,7 +76,7 @@ buildSync({
   charset: 'ascii',
   globalName: 'msogiEditor',
   // The dialog reads the sinks' labels from their table, and never runs a sink.
-  alias: { 'node:crypto': './nodes/editor/no-crypto.ts' },
+  alias: { 'node:crypto': './nodes/editor/no-node.ts', 'node:zlib': './nodes/editor/no-node.ts' },
   loader: { '.css': 'text' },
   banner: { js: 'if (!window.msogiEditor) {' },
   footer: { js: 'window.msogiEditor = msogiEditor; }' },

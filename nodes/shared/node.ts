@@ -59,8 +59,8 @@ export function follow(msg: Message, payload: unknown): Message {
 export const followAll = (msg: Message, payloads: readonly unknown[]): Message[] =>
   tabulate(payloads.length, (i) => follow(msg, payloads[i]));
 
-/** Whether a message holds data. An inject node that resets also sends a timestamp or an empty text. */
-const carriesData = ({ payload }: Message): boolean =>
+/** Whether a message holds data. An inject node that gives an order also sends a timestamp or an empty text. */
+export const carriesData = ({ payload }: Message): boolean =>
   (typeof payload === 'object' && payload !== null) ||
   (typeof payload === 'string' && /^\s*([[{<]|\S+[,;\s]\s*[-\d])/.test(payload));
 

@@ -42,7 +42,7 @@ export function perStream<State>(
   create: (topic: string) => State,
   handle: (state: State, msg: Message) => StageResult,
   ending?: Ending<State>,
-): Behaviour & { states(): [string, State][] } {
+): Behaviour & { states(): [string, State][]; stateOf(topic: string): State | undefined } {
   // A trial run, so that contradictory settings fail at deploy and not at the first message.
   create('');
   const open = (topic: string, afterReset: boolean) => ({
@@ -84,6 +84,7 @@ export function perStream<State>(
       combine(
         [...streams].map(([, { status, atMs, silenceMs }]) => (nowMs - atMs > silenceMs ? idle('no data') : status())),
       ),
+    stateOf: (topic) => streams.get(topic)?.state,
     states: () => [...streams].map(([topic, { state }]) => [topic, state]),
   };
 }

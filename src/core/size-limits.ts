@@ -28,3 +28,6 @@ export function checkBlockSize(channelCount: number, sampleCount: number): void 
 
 /** The tones that the bank follows in one channel. */
 export const MAX_TONES = 16;
+
+/** Of a stream's name. */
+export const MAX_NAME_CHARACTERS = 1000;

@@ -2,7 +2,7 @@
 import { findCircuit } from '../circuit/circuit';
 import type { Installation } from '../core/installation';
 import type { TimedWaveform } from '../core/messages';
-import { MAX_SAMPLES } from '../core/size-limits';
+import { MAX_SAMPLES, MAX_TIME_MS } from '../core/size-limits';
 import { strongestBin } from '../dsp/spectrum/peak-frequency';
 import { significant } from '../dsp/tools/numbers';
 import { meanOf } from '../quality/quantities/aggregate';
@@ -11,17 +11,22 @@ import { eventView } from '../report/wave-plots';
 import { SLOT_MS } from '../time/slot-clock';
 import { DAY_MS } from '../time/timestamps';
 import { comtradeOf, eventsCsv, trendCsv, voltageCsv, waveformCsv } from './exports';
+import { type LogEntry, logOf, talliesOf } from './log';
+import { percentilesOf } from './percentiles';
 import type { Query } from './query';
 import type { StoredEvent } from './store/occasional';
 import { WITHOUT_CHANNELS } from './store/slots';
 import type { Snapshot, StreamSnapshot } from './store/snapshot';
 import { reportOf } from './survey/report';
 import { spectraOf, trendOf } from './trend';
+import { usageOf } from './usage';
 
 /** An event is found by its time to the millisecond, as a list or a link shows it. */
 const NEAR_MS = 1;
 /** Where a waveform's fundamental is looked for: from a railway's to an aircraft's. */
 const LINE_HZ = { min: 15, max: 1000, usual: 50 };
+
+const MAX_LATER_ALARMS = 1000;
 
 export interface StreamSummary {
   name: string;
@@ -90,6 +95,19 @@ function waveformOf({ waveform }: StoredEvent): TimedWaveform {
   return waveform;
 }
 
+/** The newest `limit` events and alarms of each stream that began in the period. */
+function entriesOf({ snapshot, query: { fromMs, toMs, limit } }: Asked): LogEntry[] {
+  return snapshot.names.flatMap((name) => {
+    const stream = snapshot.stream(name);
+    // An alarm may have been cleared after the period, and has two rows.
+    const alarms = [...stream.alarms(fromMs, toMs, 2 * limit), ...stream.alarms(toMs, MAX_TIME_MS, MAX_LATER_ALARMS)];
+    return [...stream.events(fromMs, toMs, limit, 0), ...alarms.filter(({ since }) => since < toMs)].map((entry) => ({
+      stream: name,
+      ...entry,
+    }));
+  });
+}
+
 /** By a query's `kind` and `format`. */
 const ANSWERS = {
   streams: { json: ({ snapshot }) => snapshot.names.map((name) => summaryOf(name, snapshot.stream(name))) },
@@ -120,6 +138,10 @@ const ANSWERS = {
       return comtradeOf(asked.name, event.time, waveformOf(event), lineHzAt(asked.stream, event));
     },
   },
+  log: { json: (asked) => logOf(entriesOf(asked)).slice(-asked.query.limit) },
+  tallies: { json: (asked) => talliesOf(entriesOf(asked)) },
+  energy: { json: ({ stream, query }) => usageOf(stream, query) },
+  percentiles: { json: ({ stream, query }) => percentilesOf(stream, query) },
   alarms: { json: ({ stream, query: { fromMs, toMs, limit } }) => stream.alarms(fromMs, toMs, limit) },
   report: {
     json: ({ name, stream, query }) => reportOf(name, stream, query),

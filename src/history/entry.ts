@@ -12,7 +12,10 @@ export interface WindowEntry {
   readonly shortValues: readonly ShortValue[];
 }
 
-export type Entry = WindowEntry | (OccasionalResult & { readonly timeMs: number });
+export type Entry = (WindowEntry | (OccasionalResult & { readonly timeMs: number })) & {
+  /** It may have been stored before a restart, so it is no loss if its time is already recorded. */
+  readonly mayRepeat?: boolean;
+};
 
 /** Enough of an entry to tell a user what was lost. */
 export interface EntryLabel {

@@ -44,6 +44,7 @@ export const eventsCsv = (stream: string, events: readonly VoltageEvent[]): stri
       'frequency',
       'faultPercent',
       'faultChannels',
+      'origin',
     ],
     ...events.map(
       ({
@@ -59,6 +60,7 @@ export const eventsCsv = (stream: string, events: readonly VoltageEvent[]): stri
         voltage,
         frequency,
         dip,
+        origin,
       }) => [
         iso(time),
         ...[stream, type].map(asSpreadsheetText),
@@ -67,6 +69,7 @@ export const eventsCsv = (stream: string, events: readonly VoltageEvent[]): stri
         ...[order, change, steadyChange, incomplete === true, voltage && significant(voltage, 6)],
         ...[frequency, dip?.percent].map((value) => value && significant(value, 5)),
         dip?.channels && asSpreadsheetText(dip.channels.join(' ')),
+        origin,
       ],
     ),
   ]);

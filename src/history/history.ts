@@ -2,15 +2,16 @@
 import { once } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { groupBy } from '../core/groups';
+import { HubReceiver, isForHub } from '../publish/hub';
 import type { AnyMetrics } from '../quality/metrics/metrics';
 import { monotonicMs } from '../time/clock';
-import { SLOT_MS, isInFuture } from '../time/slot-clock';
+import { isInFuture, SLOT_MS } from '../time/slot-clock';
 import { offlineAfterMs } from '../time/timeouts';
 import { DAY_MS } from '../time/timestamps';
 import type { Answer } from './answers';
-import { type PackedEntry, labelOf, packEntry } from './entry';
+import { labelOf, type PackedEntry, packEntry } from './entry';
 import { Intake } from './intake';
-import { type LossReason, Losses } from './losses';
+import { Losses, type LossReason } from './losses';
 import type { Query } from './query';
 import { QuestionQueue } from './question-queue';
 import type { HistorySettings } from './settings';
@@ -18,6 +19,9 @@ import { type FileListener, WriteQueue } from './write-queue';
 
 /** Repeats are found only as they are written, so a loss must show for longer than the time between two writes. */
 const LOSS_SHOWN_MS = 70_000;
+
+/** At first, a broker sends again what was under way when the hub stopped. */
+const REDELIVERY_MS = 10_000;
 
 export type HistoryState = 'not-storing' | 'losing' | 'recording' | 'waiting';
 
@@ -35,6 +39,8 @@ function outlineOf(entries: readonly PackedEntry[]): PackedEntry[] {
 
 export class History {
   private readonly intake = new Intake();
+  private readonly hub = new HubReceiver();
+  private firstHubMs?: number;
   private readonly losses: Losses;
   private readonly writes: WriteQueue;
   private readonly questions: QuestionQueue;
@@ -63,14 +69,23 @@ export class History {
     return isTaking ? 'recording' : 'waiting';
   }
 
-  /** Takes metrics, flicker, an event or an alarm. Throws if the payload is none of these. */
+  /** Takes metrics, flicker, an event, an alarm, or a worker's message with one. Throws if the payload is none of these. */
   store(stream: string, payload: unknown): void {
+    if (!isForHub(payload)) return this.add(stream, payload, false);
+    const message = this.hub.open(payload);
+    this.firstHubMs ??= monotonicMs();
+    if (message) this.add(message.stream, message.result, monotonicMs() - this.firstHubMs < REDELIVERY_MS);
+    // The broker has been told that it arrived. The writing process keeps it even if this one is killed.
+    this.writes.sendNew();
+  }
+
+  private add(stream: string, payload: unknown, mayRepeat: boolean): void {
     const entry = this.intake.entryOf(stream, payload);
     if (!entry) return;
     const label = labelOf(stream, entry);
     if (isInFuture(entry.timeMs)) this.losses.add('future', [label]);
     else if (entry.timeMs < Date.now() - this.settings.keepDays * DAY_MS) this.losses.add('old', [label]);
-    else if (this.writes.add(packEntry(stream, entry))) {
+    else if (this.writes.add(packEntry(stream, mayRepeat ? { ...entry, mayRepeat } : entry))) {
       this.takenMs = monotonicMs();
       const dueMs = Math.min(
         offlineAfterMs((payload as AnyMetrics).readingInterval ?? label.measuredMs),
@@ -110,6 +125,7 @@ export class History {
     const entries = [...new Set([this, ...this.others])]
       .filter(({ settings }) => settings.file === this.settings.file)
       .flatMap(({ writes }) => writes.unsaved);
+    if (kind === 'log' || kind === 'tallies') return entries.filter(({ noun }) => noun !== 'window');
     return kind === 'streams' ? outlineOf(entries) : entries.filter((entry) => entry.stream === stream);
   }
 }

@@ -1,11 +1,12 @@
 /** Turns payloads into the entries that the history stores. */
 import type { Installation } from '../core/installation';
 import { readField } from '../core/settings';
+import { MAX_NAME_CHARACTERS } from '../core/size-limits';
 import { Streams } from '../core/streams';
 import { describe, quote } from '../core/text';
 import { checkWaveform, kindOf } from '../core/validate';
 import type { LimitReport } from '../quality/limits/monitor';
-import { ENERGY_REGISTERS, type Energy, energyOf } from '../quality/metrics/energy';
+import { type Energy, ENERGY_REGISTERS, energyOf } from '../quality/metrics/energy';
 import { type AnyMetrics, checkMetrics } from '../quality/metrics/metrics';
 import { type OccasionalResult, occasionalResultOf } from '../quality/occasional';
 import { aggregateOf } from '../quality/quantities/aggregate';
@@ -14,8 +15,6 @@ import { TABLE_FIELDS } from '../quality/standards/settings';
 import { monotonicMs } from '../time/clock';
 import { SLOT_MS } from '../time/slot-clock';
 import type { Entry, WindowEntry } from './entry';
-
-const MAX_NAME_CHARACTERS = 1000;
 
 interface StreamState {
   readonly shortValues: ShortValues;

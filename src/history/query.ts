@@ -18,7 +18,19 @@ const oneOf = <Value extends string>(...values: Value[]) =>
 const { nominal, limits, demandCurrent, shortCircuitRatio, edition } = TABLE_FIELDS;
 
 const QUERY_FIELDS = {
-  kind: oneOf('trend', 'spectra', 'events', 'event', 'alarms', 'report', 'streams'),
+  kind: oneOf(
+    'trend',
+    'spectra',
+    'events',
+    'event',
+    'alarms',
+    'report',
+    'streams',
+    'log',
+    'tallies',
+    'energy',
+    'percentiles',
+  ),
   channel: text(LOOK),
   quantity: text({ ...LOOK, default: 'rms' }),
   points: number({ ...LOOK, default: 500, min: 1, max: 100_000, whole: true }),

@@ -144,7 +144,8 @@ export class WriteQueue {
     return taken;
   }
 
-  private sendNew(): void {
+  /** Hands over what the process does not have yet. */
+  sendNew(): void {
     while (this.child && this.sentCount < this.unsaved.length) {
       const batch = this.unsaved.slice(this.sentCount, this.sentCount + BATCH_ENTRIES);
       sendTo(this.child, batch);

@@ -1,13 +1,13 @@
 /** Gathers entries in memory and writes them together, since SD cards wear with every write. */
 import { statSync } from 'node:fs';
 import { groupBy } from '../core/groups';
-import { type EntryLabel, type PackedEntry, labelOf, unpackEntry } from './entry';
+import { type Entry, type EntryLabel, labelOf, type PackedEntry, unpackEntry } from './entry';
 import type { WriterReply } from './protocol';
 import type { HistorySettings } from './settings';
 import { changesOf } from './store/changes';
 import { Database } from './store/database';
 import { dropOld, makeRoom } from './store/retention';
-import { StorageError, explaining, storageError } from './store/storage-error';
+import { explaining, StorageError, storageError } from './store/storage-error';
 import { StoredStream } from './store/stream';
 
 /** Beyond this, what waits is written at once. */
@@ -89,7 +89,7 @@ export class Writer {
           const changes = changesOf(stream, packed.map(unpackEntry), Date.now());
           return [...changes.repeats, ...stream.apply(changes)];
         });
-        repeats.push(ignored.map((entry) => labelOf(name, entry)));
+        repeats.push(ignored.filter(({ mayRepeat }: Entry) => !mayRepeat).map((entry) => labelOf(name, entry)));
       } catch (error) {
         // One stream's data must not keep the others' from being written.
         if (error instanceof StorageError) throw error;

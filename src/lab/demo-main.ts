@@ -7,14 +7,15 @@ import type { EmulatorOptions } from '../emulator/settings';
 import { HISTORY_FIELDS } from '../history/settings';
 import { runCommand } from './command-line';
 import { seedFlows } from './demo-flows';
-import { LOOPBACK, type Stop, startBroker, startNodeRed } from './demo-servers';
+import { LOOPBACK, startBroker, startNodeRed, type Stop } from './demo-servers';
 import { seedEmulatedWeek } from './emulated-week';
 import { checkBrokerUrl, connectTo, runMeter, withoutLogin } from './lab-meter';
+import { plantMeters } from './plant';
 
 const PACKAGE_DIR = resolve(__dirname, '../../..');
 const USAGE = `Usage: npm start -- [flags]
 
-Starts an MQTT broker, four emulated meters, and Node-RED with the instrument and a dashboard.`;
+Starts an MQTT broker, five emulated meters, and Node-RED with the instrument and a dashboard.`;
 
 const NO_INSTRUMENT = 'is not in your flows. Import the example Instrument to get it back.';
 
@@ -38,8 +39,6 @@ const FIELDS = {
 };
 
 const METERS: Record<string, EmulatorOptions> = {
-  feeder: { preset: 'bursts', phases: 3, sampleRate: 6400, wander: true },
-  drive: { preset: 'drive', phases: 3, sampleRate: 6400, wander: true, seed: 2 },
   lab: { preset: 'mains', sampleRate: 6400, wander: true, seed: 3 },
   solar: {
     preset: 'clean',
@@ -77,7 +76,7 @@ Editor     http://${LOOPBACK}:${port}
 Broker     ${withoutLogin(url)}
 
 Your edits are kept in ${userDir}. Ctrl-C stops everything.`);
-    const meters = Object.entries(noEmulator ? {} : METERS).map(([name, options]) =>
+    const meters = Object.entries(noEmulator ? {} : { ...plantMeters(Date.now()), ...METERS }).map(([name, options]) =>
       runMeter(
         client,
         {

@@ -3,7 +3,7 @@ import type { Settings } from '../core/settings';
 import { Streams } from '../core/streams';
 import { quote, splitList } from '../core/text';
 import { beginsCapture } from '../sampled-values/capture';
-import { SampledValues } from '../sampled-values/receiver';
+import { DAMAGED_FRAMES, SampledValues } from '../sampled-values/receiver';
 import { METER_FIELDS, settingsFor } from './settings';
 
 /** The byte streams of one node that are network captures, as `tcpdump -w -` gives them. Each svID becomes a stream. */
@@ -31,6 +31,7 @@ export class Captures {
       return {
         channels: splitList(channels),
         sampleRate,
+        isLive: true,
         warn: (text) => this.warn(`${quote(topicFor(topic, name))}: ${text}`),
       };
     }),
@@ -60,8 +61,10 @@ export class Captures {
       // A line end alone may just as well belong to text.
       if (!mayBe || this.first) return mayBe && bytes.toString('latin1') !== '\n';
     }
-    this.captures.use(topic, nowMs, (capture) => capture).newestMs = nowMs;
-    this.captures.get(topic)?.values.push(bytes);
+    const capture = this.captures.use(topic, nowMs, (state) => state);
+    capture.newestMs = nowMs;
+    capture.values.push(bytes);
+    if (capture.values.damage) this.warn(`${quote(topic)}: ${DAMAGED_FRAMES}`);
     return true;
   }
 

@@ -1,19 +1,13 @@
 import { checkChannelsExist } from '../circuit/circuit';
 import { isRecord } from '../core/records';
-import { NUMBER, TEXT, checker, objectOf } from '../core/schema';
+import { checker, NUMBER, objectOf, TEXT } from '../core/schema';
 import type { Stage } from '../core/stage';
 import { Streams } from '../core/streams';
 import { occasionalResultOf } from '../quality/occasional';
 import { offlineAfterMs } from '../time/timeouts';
 import type { PublishSettings } from './settings';
-import type { CombinedSink, Result, Sink, SinkMessage, StreamSink } from './sinks/sink';
+import type { CombinedSink, PublishInput, Result, Sink, SinkMessage, StreamSink } from './sinks/sink';
 import { SINKS } from './sinks/table';
-
-export interface PublishInput {
-  readonly stream: string;
-  readonly payload: unknown;
-  readonly nowMs: number;
-}
 
 interface Selection {
   stream?: string;
@@ -69,14 +63,14 @@ export class Publisher implements Stage<PublishInput, SinkMessage[]> {
     );
     this.isChart = sink.settings.includes('stream');
     this.intervalMs = settings.minInterval ?? ('open' in sink ? sink.minIntervalMs : 0);
-    if ('openCombined' in sink) this.combined = sink.openCombined();
+    if ('openCombined' in sink) this.combined = sink.openCombined(settings);
   }
 
   /** Returns what is due for the sink. Throws if the format has no use for the payload. */
-  push({ stream, payload, nowMs }: PublishInput): SinkMessage[] {
+  push(input: PublishInput): SinkMessage[] {
+    const { stream, payload, nowMs } = input;
     const { sink, settings } = this;
-    if (this.combined)
-      return this.combined(stream, payload, (names) => this.pick(names), this.selection.order ?? settings.order);
+    if (this.combined) return this.combined(input, (names) => this.pick(names), this.selection.order ?? settings.order);
     const occasional = occasionalResultOf(payload);
     if (occasional && 'open' in sink && sink.shapeOccasional) return sink.shapeOccasional(occasional, stream, settings);
     if (isRecord(payload) && payload.offline === true) {

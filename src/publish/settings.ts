@@ -32,7 +32,7 @@ export const PUBLISH_FIELDS = {
     label: 'Shape for',
     default: 'spectrum',
     choices: Object.fromEntries(FORMATS.map((format) => [format, SINKS[format].label])) as Record<SinkName, string>,
-    hint: 'Waveform and settling take estimates. The others take metrics, with or without limits. MQTT, InfluxDB and CSV also take events, alarms and flicker.',
+    hint: 'Waveform and settling take estimates. The others take metrics, with or without limits. MQTT, a hub, InfluxDB and CSV also take events, alarms and flicker.',
   }),
   quantity: text({
     label: 'Quantity',

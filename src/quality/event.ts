@@ -2,9 +2,9 @@ import type { TimedWaveform } from '../core/messages';
 import { NUMBER, NUMBER_OR_NULL, TEXT, arrayOf, checker, objectOf } from '../core/schema';
 import { TIME } from '../core/validate';
 
-/** A dip, swell, interruption, rapid voltage change, or harmonic or tone above its threshold. Times are in milliseconds. */
+/** A dip, swell, interruption, rapid voltage change, harmonic or tone above its threshold, or capture on request. Times are in milliseconds. */
 export interface VoltageEvent {
-  type: 'dip' | 'swell' | 'interruption' | 'rapid-change' | 'harmonic' | 'oscillation';
+  type: 'dip' | 'swell' | 'interruption' | 'rapid-change' | 'harmonic' | 'oscillation' | 'capture';
   time: number;
   /** `null` in the notice of its start. */
   duration: number | null;
@@ -25,6 +25,10 @@ export interface VoltageEvent {
   frequency?: number;
   /** The dip around an interruption, which is not reported by itself. If a fault held before the trip, it has that fault's level and phases. */
   dip?: { time: number; duration: number; percent?: number; channels?: string[] };
+  /** Of a dip, or the fault before a trip, at a meter with currents: the side on which it likely began. `null` if that is not clear. */
+  origin?: 'upstream' | 'downstream' | null;
+  /** What that rests on: the fundamental current of the deepest phase, in A. */
+  current?: { before: number; during: number };
   /** Data is missing, so the event may have been longer or deeper. */
   incomplete?: true;
   waveform?: TimedWaveform;
@@ -60,6 +64,9 @@ const checkShape = checker(
       order: NUMBER,
       frequency: NUMBER,
       voltage: NUMBER,
+      reference: TEXT,
+      origin: { enum: ['upstream', 'downstream', null], description: 'upstream, downstream or null' },
+      current: objectOf({ before: NUMBER, during: NUMBER }),
       dip: objectOf({ time: TIME, duration: NUMBER }, { percent: NUMBER, channels: arrayOf(TEXT) }),
     },
   ),

@@ -35,7 +35,9 @@ export class FaultLevel {
       (percent, phase) => !(Math.abs(percents[phase] - percent) > STILL.points + STILL.share * percent),
     );
     if (this.isOver || !holds || lowest >= this.dipPercent) return;
-    this.percent = Math.min(this.percent ?? lowest, lowest);
+    // Either end of the half cycle may still have a little of the fault's start, or of the breaker's opening.
+    const level = (lowest + (before?.[percents.indexOf(lowest)] || lowest)) / 2;
+    this.percent = Math.min(this.percent ?? level, level);
     this.highest ||= highest;
     percents.forEach((percent, phase) => percent < this.dipPercent && this.phases.add(phase));
   }

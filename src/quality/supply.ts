@@ -94,6 +94,12 @@ export class SupplyMonitor {
     return 1000 / (this.segment.sampleMs * (this.halfCycles?.periodSamples ?? NaN));
   }
 
+  /** The lowest phase's newest RMS, in % of the normal level. 100 until there is one. */
+  get lowestPercent(): number {
+    const judged = this.percents.filter((percent) => !Number.isNaN(percent));
+    return judged.length ? Math.min(...judged) : 100;
+  }
+
   /** There is a signal, but it has no frequency in the range, so it cannot be judged. */
   get periodUnknown(): boolean {
     const searched = this.segment.values > 2 * MAX_SEARCH_CYCLES * this.names.length;

@@ -1,7 +1,7 @@
 import type { TimedWaveform } from '../core/messages';
 import { listOf, quote } from '../core/text';
 import { beginsCapture } from '../sampled-values/capture';
-import { SampledValues } from '../sampled-values/receiver';
+import { DAMAGED_FRAMES, SampledValues } from '../sampled-values/receiver';
 import type { Chunks, Reader } from './reader';
 import { type ReadContext, readRecords, type Source } from './source';
 
@@ -36,7 +36,7 @@ async function* readCapture(source: Source, { stream: wanted, channels, sampleRa
     throw new Error(`The capture has no stream ${quote(wanted)}. It has ${listOf(names)}.`);
   if (wanted === undefined && names.length > 1)
     warn(`Of the streams ${listOf(names)}, the first is taken. The setting stream chooses another.`);
-  if (damage) warn('Some frames are damaged or cut short. Each is a gap.');
+  if (damage) warn(DAMAGED_FRAMES);
   if (capture.isInsideFrame) warn('The capture ends inside a frame, which is left out.');
   yield* blocks(true);
 }

@@ -229,3 +229,21 @@ export function spectrumChart({
     ],
   };
 }
+
+export function barChart({
+  labels,
+  bars,
+  yName,
+}: Pick<SpectrumPlot, 'bars' | 'yName'> & { labels: readonly string[] }): EChartsCoreOption {
+  return {
+    ...frame(bars.map(({ name }) => name)),
+    xAxis: { type: 'category', data: labels, axisLabel: { hideOverlap: true } },
+    yAxis: valueAxis(
+      yName,
+      bars.flatMap(({ values }) => values),
+      0,
+      true,
+    ),
+    series: bars.map(({ name, values }) => ({ type: 'bar', name, data: values, barGap: 0, barMaxWidth: 80 })),
+  };
+}

@@ -44,6 +44,15 @@ export class Dates {
     return `${year.padStart(4, '0')}-${month}-${day} ${hour}:${minute}:${second}`;
   }
 
+  millisecond(timeMs: number): string {
+    const wholeMs = Math.round(timeMs);
+    return `${this.second(wholeMs)}.${String(new Date(wholeMs).getUTCMilliseconds()).padStart(3, '0')}`;
+  }
+
+  day(timeMs: number): string {
+    return this.second(timeMs).slice(0, 10);
+  }
+
   minute(timeMs: number): string {
     return this.second(timeMs).slice(0, -3);
   }
@@ -62,7 +71,7 @@ export class Dates {
       xName: '',
       xRange: [fromMs, toMs],
       xTicks,
-      xLabel: (timeMs) => (stepMs < DAY_MS ? this.minute(timeMs).slice(5) : this.minute(timeMs).slice(0, 10)),
+      xLabel: (timeMs) => (stepMs < DAY_MS ? this.minute(timeMs).slice(5) : this.day(timeMs)),
     };
   }
 }

@@ -52,6 +52,7 @@ export const eventDuration = ({ duration, incomplete }: VoltageEvent): string =>
 const REFERENCES = { nominal: ' of nominal', recent: ' of the level before' };
 
 export function eventLevel({ type, percent, voltage, reference, change, steadyChange }: VoltageEvent): string {
+  if (type === 'capture') return 'on request';
   if (change !== undefined) return `by ${fixed(change, 1, '%')}, lasting ${fixed(steadyChange, 1, '%')}`;
   const base =
     type === 'harmonic' || type === 'oscillation' ? ' of the fundamental' : reference ? REFERENCES[reference] : '';
@@ -131,4 +132,14 @@ export function faultText(event: VoltageEvent): string {
   return fault
     ? `, after a fault of ${eventDuration(fault)} to ${fixed(fault.percent, 1, '%')} on ${fault.channels.join(', ')}`
     : '';
+}
+
+const ORIGINS = { upstream: 'Likely from the grid', downstream: 'Likely behind this meter' };
+
+/** Empty for an event that has no origin, as at a meter with no currents. */
+export function originText({ origin, current }: VoltageEvent): string {
+  if (origin === undefined) return '';
+  const amperes = (value: number): string => fixed(value, value < 10 ? 2 : 0, 'A');
+  const evidence = current ? `: the current went from ${amperes(current.before)} to ${amperes(current.during)}` : '';
+  return (origin ? ORIGINS[origin] : 'Origin not clear') + evidence;
 }

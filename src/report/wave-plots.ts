@@ -2,6 +2,7 @@
 import { Analyser } from '../analysis/analyser';
 import { timingOf } from '../analysis/fll-settings';
 import { type Circuit, findCircuit } from '../circuit/circuit';
+import { placeOf } from '../circuit/conductors';
 import { durationMs, type Estimate, type Frame, sampleCount, type TimedWaveform } from '../core/messages';
 import { orderName } from '../core/orders';
 import { byName, getOwn } from '../core/records';
@@ -23,6 +24,9 @@ const LASTING_FRAMES = 6;
 const BLOCK_MS = 200;
 /** A plot of this length still shows each cycle. A capture of over twice the length also gets a close-up of its start. */
 const CLOSE_UP_MS = 400;
+
+/** A plot of harmonics spans at least this share of its channel's peak, so that it does not magnify noise. */
+const MIN_SPAN_SHARE = 0.01;
 
 export interface TitledPlot extends LinePlot {
   readonly title: string;
@@ -79,10 +83,13 @@ export class WavePlots {
     }));
   }
 
-  /** The RMS over one cycle, every half cycle, of the first group. */
-  rms(nominalHz: number): TitledPlot {
+  /** The RMS over one cycle, every half cycle, of the voltages and of the currents. */
+  rms(nominalHz: number): TitledPlot[] {
+    return this.groups.slice(0, 2).map((group) => this.rmsOf(group, nominalHz));
+  }
+
+  private rmsOf({ title, names, unit }: ChannelGroup, nominalHz: number): TitledPlot {
     const { wave } = this;
-    const [{ title, names, unit }] = this.groups;
     const points = names.map((): Point[] => []);
     const halfCycles = new HalfCycleRms(
       timingOf(wave.sampleRate, nominalHz),
@@ -100,11 +107,14 @@ export class WavePlots {
     return { ...this.axis, title: `${title}: RMS of each cycle`, yName: unit, fromZero: true, lines };
   }
 
-  /** The largest harmonics of one channel of each group: `preferred` if it is there, else the most distorted. */
+  /** The largest harmonics of one channel of each group: the most distorted of those on a conductor of `preferred`. */
   harmonics(nominalHz: number, preferred: readonly string[]): TitledPlot[] {
     const { orders, frames } = this.runBank(nominalHz);
+    const conductorsOf = (name: string): string[] => (placeOf(name, this.circuit).conductor || name).split('–');
+    const conductors = preferred.flatMap(conductorsOf);
     return this.groups.flatMap(({ title, names, unit }) => {
-      const candidates = names.filter((name) => preferred.includes(name));
+      const named = names.filter((name) => preferred.includes(name));
+      const candidates = named.length ? named : names.filter((name) => conductors.includes(conductorsOf(name)[0]));
       const all = (candidates.length ? candidates : names).map((name) => ({
         name,
         ...this.orderLines(name, orders, frames),
@@ -119,6 +129,7 @@ export class WavePlots {
             fromZero: true,
             dots: true,
             top: highest,
+            leastSpan: MIN_SPAN_SHARE * this.wave.channels[name].reduce((peak, sample) => Math.max(peak, sample), 0),
             lines,
           }
         : [];
@@ -194,7 +205,7 @@ export function eventView(
   const tables = sections.length > 1 ? sectionTablesOf(sections, whole.circuit, time) : [];
   const marks = tables.length ? sectionMarks(sections, (timeMs) => timeMs - time) : [];
   const marked = (plots: TitledPlot[]): TitledPlot[] => plots.map((plot) => ({ ...plot, marks }));
-  const course = [...marked([whole.rms(nominalHz)]), ...whole.harmonics(nominalHz, channels)];
+  const course = [...marked(whole.rms(nominalHz)), ...whole.harmonics(nominalHz, channels)];
   if (durationMs(waveform) <= 2 * CLOSE_UP_MS)
     return { plots: [...marked(whole.samples()), ...course], sections, tables };
 

@@ -4,11 +4,11 @@ import type { CapturedFrame } from './capture';
 /** Decodes a frame of sampled values, after IEC 61850-9-2 and IEC 61869-9. */
 
 const ETHERTYPE = { sampledValues: 0x88ba, vlans: [0x8100, 0x88a8], redundancy: 0x892f };
-/** Where the ethertype and the payload lie, by link type: Ethernet, and the two forms of Linux's device "any". */
-const LINKS: Record<number, readonly [typeAt: number, payloadAt: number] | undefined> = {
-  1: [12, 14],
-  113: [14, 16],
-  276: [0, 20],
+/** Where the ethertype, the payload and the sender's address lie, by link type: Ethernet, and the two forms of Linux's device "any". */
+const LINKS: Record<number, readonly [typeAt: number, payloadAt: number, senderAt: number] | undefined> = {
+  1: [12, 14, 6],
+  113: [14, 16, 6],
+  276: [0, 20, 12],
 };
 const TAG = { pdu: 0x60, asdus: 0xa2, asdu: 0x30, svId: 0x80, count: 0x82, revision: 0x83, data: 0x87 };
 const HEADER_BYTES = 8;
@@ -22,6 +22,8 @@ export interface Asdu {
   /** Its svID, with a remark if the frame is marked as simulated. */
   readonly name: string;
   readonly appId: number;
+  /** Its MAC address, in hex. */
+  readonly sender: string;
   readonly count: number;
   readonly revision: number;
   /** In counts. NaN where the quality is not good. */
@@ -55,7 +57,9 @@ const unsigned = (bytes: Buffer): number => bytes.readUIntBE(0, Math.min(4, byte
 
 /** None if it is another kind of frame. Throws if it is a damaged one. */
 export function asdusOf({ linkType, bytes }: CapturedFrame): Asdu[] {
-  let [typeAt, at] = LINKS[linkType] ?? [0, Infinity];
+  const link = LINKS[linkType];
+  if (!link) return [];
+  let [typeAt, at] = link;
   const type = (): number => (at <= bytes.length ? bytes.readUInt16BE(typeAt) : NaN);
   while (ETHERTYPE.vlans.includes(type()) || type() === ETHERTYPE.redundancy) {
     at += type() === ETHERTYPE.redundancy ? 6 : 4;
@@ -64,6 +68,7 @@ export function asdusOf({ linkType, bytes }: CapturedFrame): Asdu[] {
   if (type() !== ETHERTYPE.sampledValues) return [];
   if (at + HEADER_BYTES > bytes.length) throw damaged();
   const [appId, remark] = [bytes.readUInt16BE(at), bytes[at + 4] & SIMULATED ? ' (simulated)' : ''];
+  const sender = bytes.toString('hex', link[2], link[2] + 6);
   const pdu = contentOf(elementsOf(bytes.subarray(at + HEADER_BYTES, at + bytes.readUInt16BE(at + 2))), TAG.pdu);
   return elementsOf(contentOf(elementsOf(pdu), TAG.asdus)).map(([tag, content]) => {
     const fields = elementsOf(content);
@@ -72,6 +77,7 @@ export function asdusOf({ linkType, bytes }: CapturedFrame): Asdu[] {
     return {
       name: contentOf(fields, TAG.svId).toString('latin1', 0, 130).replace(/\0+$/, '') + remark,
       appId,
+      sender,
       count: unsigned(contentOf(fields, TAG.count)),
       revision: unsigned(contentOf(fields, TAG.revision)),
       values: tabulate(data.length / CHANNEL_BYTES, (i) =>

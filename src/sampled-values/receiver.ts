@@ -6,15 +6,16 @@ import { SampledStream, type StreamOptions } from './stream';
 /** From the bytes of a capture to the waveforms of each svID in it. */
 
 const MAX_STREAMS_IN_CAPTURE = 100;
+export const DAMAGED_FRAMES = 'Some frames are damaged or cut short. Each is a gap.';
 
 export class SampledValues {
-  /** All that it has seen, in their order. Where two share an svID, the later has its APPID added. */
+  /** All that it has seen, in their order. Where two share an svID, the later has its APPID added, or else its sender's address. */
   readonly names: string[] = [];
   /** The latest frame that could not be read. Its samples are a gap. */
   damage?: Error;
 
   private readonly splitter = new CaptureSplitter();
-  private readonly streams = new Map<string, { readonly name: string; stream?: SampledStream }>();
+  private readonly streams = new Map<string, { readonly name: string; readonly first: Asdu; stream?: SampledStream }>();
   private readonly ready: [name: string, block: TimedWaveform][] = [];
 
   /** `optionsFor` gives nothing for a stream that is not wanted. */
@@ -56,19 +57,24 @@ export class SampledValues {
     }
   }
 
+  private nameFor({ name, appId, sender }: Asdu): string {
+    const namesakes = [...this.streams.values()].filter(({ first }) => first.name === name);
+    if (!namesakes.length) return name;
+    return `${name}-${namesakes.some(({ first }) => first.appId === appId) ? sender : appId.toString(16)}`;
+  }
+
   private add(asdu: Asdu, timeMs: number): void {
-    const key = `${asdu.appId} ${asdu.name}`;
+    const key = `${asdu.sender} ${asdu.appId} ${asdu.name}`;
     const known = this.streams.get(key);
-    if (known && (!known.stream || known.stream.accepts(asdu))) return known.stream?.push(asdu, timeMs);
+    if (known && (!known.stream || known.stream.accepts(asdu, timeMs))) return known.stream?.push(asdu, timeMs);
     if (!known && this.streams.size >= MAX_STREAMS_IN_CAPTURE) return;
-    const name =
-      known?.name ?? (this.names.includes(asdu.name) ? `${asdu.name}-${asdu.appId.toString(16)}` : asdu.name);
+    const name = known?.name ?? this.nameFor(asdu);
     if (!known) this.names.push(name);
     this.collect(name, known?.stream, true);
-    this.streams.set(key, { name });
+    this.streams.set(key, { name, first: asdu });
     const options = this.optionsFor(name);
     const stream = options && new SampledStream(asdu, options, known !== undefined);
-    this.streams.set(key, { name, stream });
+    this.streams.set(key, { name, first: asdu, stream });
     stream?.push(asdu, timeMs);
   }
 }

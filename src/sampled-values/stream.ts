@@ -2,7 +2,7 @@ import { roleOf } from '../circuit/roles';
 import type { TimedWaveform } from '../core/messages';
 import { byName } from '../core/records';
 import { checkBlockSize, MAX_SAMPLES } from '../core/size-limits';
-import { listOf, plural } from '../core/text';
+import { listOf, plural, quote } from '../core/text';
 import { type Counted, type Counting, countingOf, wraps } from './counter';
 import type { Asdu } from './frame';
 
@@ -14,6 +14,10 @@ const COUNTS_PER_UNIT = { A: 1000, V: 100 };
 const BLOCK_SECONDS = 0.1;
 /** A missing sample is waited for this long, since a redundant network may still bring it. */
 const REORDER_SECONDS = 0.05;
+/** A count from further back is no late frame: the counter has been set. */
+const MAX_LATE_SECONDS = 0.2;
+/** After this long with no frame, or with this many counts in a row above the top, the unit may have another rate. */
+const ANEW = { silenceMs: 1000, counts: 8 };
 /** The rate is decided after this much of the capture's time, or these many values. */
 const MAX_WAITING = { ms: 1200, values: 1e6 };
 
@@ -21,6 +25,8 @@ export interface StreamOptions {
   /** The names of a data set that is not that of 9-2 LE, or the channels to take from one that is. */
   readonly channels: readonly string[];
   readonly sampleRate?: number;
+  /** The channels may change, so one that is left out as not valid can come back. */
+  readonly isLive?: boolean;
   readonly warn: (text: string) => void;
 }
 
@@ -58,8 +64,12 @@ function channelsOf(count: number, names: readonly string[]): Channel[] {
   }));
 }
 
+const checksumOf = (values: readonly number[]): number =>
+  values.reduce((sum, value) => (Math.imul(sum, 31) + (value || 0)) | 0, 0);
+
 export class SampledStream {
   private channels: Channel[];
+  private leftOut: Channel[] = [];
   private counting?: Counting;
   /** Until the rate is known. */
   private waiting: Sample[] = [];
@@ -68,6 +78,9 @@ export class SampledStream {
   private newest?: Counted & { readonly position: number };
   private next = 0;
   private readonly pending = new Map<number, readonly number[]>();
+  /** A checksum for each count of the last second, to tell a frame that comes twice from a counter that is set back. */
+  private readonly seen = new Map<number, { readonly position: number; readonly checksum: number }>();
+  private strayCount = 0;
   private rows: (readonly number[])[] = [];
   private readonly ready: TimedWaveform[] = [];
 
@@ -80,9 +93,15 @@ export class SampledStream {
     this.channels = channelsOf(first.values.length, options.channels);
   }
 
-  /** False once the unit has been configured anew. */
-  accepts({ revision, values }: Asdu): boolean {
-    return revision === this.first.revision && values.length === this.first.values.length;
+  /** False once the unit has been configured anew, or may have been. */
+  accepts({ revision, values }: Asdu, timeMs: number): boolean {
+    const isBack = this.leftOut.some(({ index }) => !Number.isNaN(values[index]));
+    const wasSilent = timeMs - (this.newest?.timeMs ?? NaN) > ANEW.silenceMs;
+    return (
+      revision === this.first.revision &&
+      values.length === this.first.values.length &&
+      !(this.options.isLive && (isBack || wasSilent || this.strayCount >= ANEW.counts))
+    );
   }
 
   /** Throws if the rate cannot be found. */
@@ -93,7 +112,7 @@ export class SampledStream {
     const hasWrapped = waiting.length > 0 && wraps(waiting[waiting.length - 1], sample);
     waiting.push(sample);
     const isFinal = timeMs - waiting[0].timeMs > MAX_WAITING.ms || waiting.length * values.length > MAX_WAITING.values;
-    if (isFinal || hasWrapped) this.begin(isFinal);
+    if (isFinal || (hasWrapped && !this.neverValid(waiting).length)) this.begin(isFinal);
   }
 
   /** The blocks that are whole, and with `all` the rest too. */
@@ -104,13 +123,18 @@ export class SampledStream {
     return this.ready.splice(0);
   }
 
+  private neverValid(samples: readonly Sample[]): Channel[] {
+    return this.channels.filter(({ index }) => samples.every(({ values }) => Number.isNaN(values[index])));
+  }
+
   private begin(isFinal: boolean): void {
     const samples = isFinal ? this.waiting.splice(0) : this.waiting;
     const counting = (this.counting = countingOf(samples, isFinal, this.options.sampleRate));
     if (!counting) return;
     this.waiting = [];
-    const bad = this.channels.filter(({ index }) => samples.every(({ values }) => Number.isNaN(values[index])));
-    if (bad.length && bad.length < this.channels.length) {
+    const bad = this.neverValid(samples);
+    if (bad.length && bad.length < this.channels.length && (this.options.isLive || !this.options.channels.length)) {
+      this.leftOut = bad;
       this.channels = this.channels.filter((channel) => !bad.includes(channel));
       this.options.warn(
         `The merging unit marks ${listOf(bad.map(({ name }) => name))} as not valid from the start, so that is left out.`,
@@ -120,13 +144,20 @@ export class SampledStream {
   }
 
   private place({ count, values, timeMs }: Sample, { sampleRate, modulus }: Counting): void {
-    const { newest } = this;
+    const { newest, seen } = this;
+    this.strayCount = count < modulus ? 0 : this.strayCount + 1;
+    if (this.strayCount)
+      return this.options.warn('Some sample counts do not fit the rate. Each such stretch is a gap.');
     const turn = (value: number): number => value - modulus * Math.round(value / modulus);
     // The counter cannot show whole seconds that were lost. A clock that goes back is ignored.
     const expected = newest ? Math.max(0, ((timeMs - newest.timeMs) * sampleRate) / 1000) : 0;
     const step = newest ? Math.round(expected + turn(count - newest.count - expected)) : 0;
-    const lost = newest && step < -4 * REORDER_SECONDS * sampleRate;
     let position = (newest?.position ?? 0) + step;
+    const [slot, checksum] = [count % Math.min(2 ** 16, Math.ceil(sampleRate)), checksumOf(values)];
+    const twin = seen.get(slot);
+    const isTwin = step <= 0 && twin?.position === position;
+    if (isTwin && twin.checksum === checksum) return;
+    const lost = newest && (isTwin || step < -MAX_LATE_SECONDS * sampleRate);
     if (!newest || lost) {
       if (newest) this.release(newest.position + 1);
       this.cut();
@@ -135,11 +166,21 @@ export class SampledStream {
       this.originMs =
         modulus === sampleRate ? 1000 * Math.round((timeMs - sinceSecondMs) / 1000) + sinceSecondMs : timeMs;
       position = this.next = 0;
+      seen.clear();
     }
+    seen.set(slot, { position, checksum });
     if (step > 0 || !newest || lost) this.newest = { count, timeMs, position };
-    const isGood = this.channels.every(({ index }) => !Number.isNaN(values[index]));
-    if (position >= this.next && isGood) this.pending.set(position, values);
-    if (!isGood) this.options.warn('The merging unit marks some samples as not valid. Each such stretch is a gap.');
+    const bad = this.channels.find(({ index }) => Number.isNaN(values[index]));
+    if (position >= this.next && !bad) this.pending.set(position, values);
+    if (bad)
+      this.options.warn(
+        `The merging unit marks some samples of ${quote(bad.name)} as not valid. Each such stretch is a gap in all channels, unless the setting channels leaves that one out.`,
+      );
+    const back = this.leftOut.find(({ index }) => !Number.isNaN(values[index]));
+    if (back && !this.options.isLive)
+      this.options.warn(
+        `${quote(back.name)} becomes valid later. To read it from there, name it in the setting channels.`,
+      );
     this.release(position - REORDER_SECONDS * sampleRate);
   }
 

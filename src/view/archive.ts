@@ -4,9 +4,10 @@ import { getOwn } from '../core/records';
 import { messageOf } from '../core/text';
 import type { StreamSummary } from '../history/answers';
 import type { History } from '../history/history';
-import { type Query, STREAMS_QUERY, readQuery } from '../history/query';
+import { type LogEntry, logOf, type LogRow, startOf, talliesOf, type Tally } from '../history/log';
+import { type Query, readQuery, STREAMS_QUERY } from '../history/query';
 import { DAY_MS } from '../time/timestamps';
-import { type Exchange, Refusal, respondFile, respondJson } from './http';
+import { type Exchange, fileDate, Refusal, respondFile, respondJson } from './http';
 
 const MAX_OPEN_QUERIES = 16;
 const MAX_ROWS = { shown: 2000, csv: 100_000 };
@@ -49,7 +50,11 @@ interface Listed {
 export class Archive {
   private open = 0;
 
-  constructor(private readonly histories: ReadonlySet<History>) {}
+  /** `recent` gives the events and alarms that the view itself remembers. */
+  constructor(
+    private readonly histories: ReadonlySet<History>,
+    private readonly recent: () => LogEntry[],
+  ) {}
 
   get exists(): boolean {
     return this.histories.size > 0;
@@ -57,7 +62,8 @@ export class Archive {
 
   /** The parameters are those of a query, with `stream`, and `save` for a download. */
   async answer(exchange: Exchange): Promise<void> {
-    if (!this.exists) throw new Refusal(404, 'There is no history node in the flows.');
+    const isOfSite = ['log', 'tallies'].includes(exchange.parameters.get('kind') ?? '');
+    if (!this.exists && !isOfSite) throw new Refusal(404, 'There is no history node in the flows.');
     if (this.open >= MAX_OPEN_QUERIES) throw new Refusal(503, 'The history is busy. Try again in a moment.');
     this.open++;
     try {
@@ -85,22 +91,49 @@ export class Archive {
         response,
         (await this.streams(gone)).map(({ summary }) => summary),
       );
+    if (kind === 'log') return respondJson(response, await this.log({ ...query, kind, format: 'json' }, gone));
+    if (kind === 'tallies') return respondJson(response, await this.tallies({ ...query, kind, format: 'json' }, gone));
     const history = await this.historyOf(stream, gone);
     const download = save === 'html' && kind !== 'report' ? undefined : getOwn(DOWNLOADS, save);
     if (!download) return respondJson(response, await history.ask(stream, query, gone));
-    const date = `${new Date(timeMs ?? fromMs).toISOString().slice(0, 19)}Z`;
-    const name = [stream, ...(kind === 'trend' ? [channel, quantity] : [kind]), date];
+
+    const name = [stream, ...(kind === 'trend' ? [channel, quantity] : [kind]), fileDate(timeMs ?? fromMs)];
     respondFile(response, download.type, await download.body(history, stream, query, gone), name, save);
   }
 
-  /** Each stream once, from the history that has its newest metrics. Rejects if no history can be read. */
+  /** The answers of the histories that can be read. Rejects if there are some, and none can. */
+  private async fromAll<Result>(ask: (history: History) => Promise<Result[]>): Promise<Result[]> {
+    const lists = [...this.histories].map(ask);
+    const results = await Promise.allSettled(lists);
+    if (lists.length && results.every(({ status }) => status === 'rejected')) return lists[0];
+    return results.flatMap((result) => (result.status === 'fulfilled' ? result.value : []));
+  }
+
+  private recentIn({ fromMs, toMs }: Query): LogEntry[] {
+    return this.recent().filter((entry) => entry.time >= fromMs && startOf(entry) < toMs);
+  }
+
+  private async log(query: Query & { kind: 'log'; format: 'json' }, gone: AbortSignal): Promise<LogRow[]> {
+    const rows = await this.fromAll((history) => history.ask('', query, gone));
+    return logOf([...rows.flatMap(({ entries }) => entries), ...this.recentIn(query)]).slice(-query.limit);
+  }
+
+  /** Each stream's from the source that knows of the most. */
+  private async tallies(query: Query & { kind: 'tallies'; format: 'json' }, gone: AbortSignal): Promise<Tally[]> {
+    const all = [
+      ...(await this.fromAll((history) => history.ask('', query, gone))),
+      ...talliesOf(this.recentIn(query)),
+    ];
+    return Array.from(groupBy(all, ({ stream }) => stream).values(), (copies) =>
+      copies.reduce((a, b) => (b.count > a.count ? b : a)),
+    );
+  }
+
+  /** Each stream once, from the history that has its newest metrics. */
   private async streams(gone: AbortSignal): Promise<Listed[]> {
-    const lists = [...this.histories].map(async (history) =>
+    const listed = await this.fromAll(async (history) =>
       (await history.ask('', STREAMS_QUERY, gone)).map((summary) => ({ summary, history })),
     );
-    const results = await Promise.allSettled(lists);
-    if (results.every(({ status }) => status === 'rejected')) return lists[0];
-    const listed = results.flatMap((result) => (result.status === 'fulfilled' ? result.value : []));
     return Array.from(groupBy(listed, ({ summary }) => summary.name).values(), (copies) =>
       copies.reduce((a, b) => ((b.summary.to ?? -Infinity) > (a.summary.to ?? -Infinity) ? b : a)),
     );

@@ -1,6 +1,6 @@
 /** Gives snapshots to viewers: when they ask, or as server-sent events. Both pass Node-RED's authentication, which a WebSocket does not. */
 import type { ServerResponse } from 'node:http';
-import { significant } from '../dsp/tools/numbers';
+import { withSevenDigits } from '../dsp/tools/numbers';
 import { monotonicMs } from '../time/clock';
 import type { Board } from './board';
 import { HEADERS, Refusal } from './http';
@@ -21,10 +21,6 @@ interface Viewer {
   readonly stream: string | undefined;
   skipped: number;
 }
-
-/** Seven digits are more than any meter has, and halve the size. Whole numbers, times and registers stay as they are. */
-const shortened = (_key: string, value: unknown): unknown =>
-  typeof value === 'number' && Math.abs(value) < 1e4 && !Number.isInteger(value) ? significant(value, 7) : value;
 
 export class Feed {
   private readonly viewers = new Set<Viewer>();
@@ -82,7 +78,7 @@ export class Feed {
   /** The present snapshot with any stream's details, each made once. */
   private snapshots(): (stream: string | undefined) => string {
     const nowMs = monotonicMs();
-    const shared = { meters: this.board.meters(nowMs), ...this.extras() };
+    const shared = { meters: this.board.meters(nowMs), logged: this.board.logged, ...this.extras() };
     const texts = new Map<string | undefined, string>();
     return (wanted) => {
       const stream = shared.meters.find(({ name }) => name === wanted)?.name;
@@ -90,7 +86,7 @@ export class Feed {
         ...shared,
         detail: stream === undefined ? undefined : this.board.detail(stream, nowMs),
       });
-      const text = texts.get(stream) ?? JSON.stringify(snapshot(), shortened);
+      const text = texts.get(stream) ?? JSON.stringify(snapshot(), withSevenDigits);
       texts.set(stream, text);
       return text;
     };

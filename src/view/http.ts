@@ -39,7 +39,16 @@ export function respond(
 export const respondJson = (response: ServerResponse, value: unknown, status = 200): void =>
   respond(response, 'application/json', JSON.stringify(value), {}, status);
 
-/** The name's parts may be any text. */
+/** A file's name without its extension. The parts may be any text. */
+export const fileStem = (parts: readonly string[]): string =>
+  parts
+    .filter(Boolean)
+    .join('_')
+    .replace(/[^\w-]+/g, '-')
+    .slice(0, 120);
+
+export const fileDate = (timeMs: number): string => `${new Date(timeMs).toISOString().slice(0, 19)}Z`;
+
 export function respondFile(
   response: ServerResponse,
   type: string,
@@ -47,12 +56,7 @@ export function respondFile(
   parts: readonly string[],
   extension: string,
 ): void {
-  const stem = parts
-    .filter(Boolean)
-    .join('_')
-    .replace(/[^\w-]+/g, '-')
-    .slice(0, 120);
-  respond(response, type, body, { 'Content-Disposition': `attachment; filename="${stem}.${extension}"` });
+  respond(response, type, body, { 'Content-Disposition': `attachment; filename="${fileStem(parts)}.${extension}"` });
 }
 
 export interface Exchange {

@@ -4,6 +4,7 @@ import { byName, isRecord } from '../core/records';
 import { describe } from '../core/text';
 import { checkEstimate, checkWaveform, kindOf } from '../core/validate';
 import { significant } from '../dsp/tools/numbers';
+import type { LogEntry } from '../history/log';
 import { Scope } from '../publish/sinks/scope';
 import type { Flicker } from '../quality/flicker/flicker';
 import type { Alarm } from '../quality/limits/alarm';
@@ -17,7 +18,13 @@ import type { BankSpectrum, MeterDetail, MeterSummary } from './snapshot';
 import { summaryOf } from './summary';
 import { Trace } from './trace';
 
-const MAX_KEPT = { tables: 8, channels: 16 };
+const MAX_KEPT = { tables: 8, channels: 16, alarms: 30, cycles: 12 };
+
+/** What holds at present. It has no metrics if the meter is silent, or its data is behind. */
+export interface LiveValues extends Pick<MeterDetail, 'metrics' | 'limits'> {
+  readonly name: string;
+  readonly flicker?: Flicker;
+}
 
 /** A value with the monotonic time at which it came, which is live until three more are overdue. */
 class Latest<Value> {
@@ -61,15 +68,17 @@ function spectrumOf({ orders, frames }: Estimate): BankSpectrum | undefined {
 
 export class LiveStream {
   readonly trace = new Trace();
+  /** Present if its results come from a worker. */
+  remote?: { readonly isWatched: boolean };
   private readonly metrics = new Latest<AnyMetrics>();
   private readonly signal = new Latest<Scope>();
-  private readonly scope = new Scope();
+  private readonly scope = new Scope(MAX_KEPT.cycles);
   private readonly lag = new Lag();
   private estimate?: Estimate;
   /** By table, since a stream may pass through several limits nodes. */
   private readonly limits = new Map<string, Latest<LimitReport['limits']>>();
   private readonly flicker = { ended: new Latest<Flicker>(), open: new Latest<Flicker>() };
-  private alarm?: Alarm;
+  private alarms: Alarm[] = [];
   /** It outlasts the metrics, so that a dead meter keeps its name. */
   private label?: string;
   private readonly events = new RecentEvents();
@@ -77,7 +86,22 @@ export class LiveStream {
   constructor(
     readonly name: string,
     private readonly firstMs: number,
+    private readonly isWatched: (stream: string) => boolean,
   ) {}
+
+  get logEntries(): LogEntry[] {
+    return [...this.events.list, ...this.alarms].map((entry) => ({ stream: this.name, ...entry }));
+  }
+
+  /** Its newest samples, while they are live. */
+  scopeAt(nowMs: number): Scope | undefined {
+    return this.signal.at(nowMs);
+  }
+
+  values(nowMs: number): LiveValues {
+    const metrics = this.lag.behindMs ? undefined : this.metrics.at(nowMs);
+    return { name: this.name, metrics, limits: this.limitsAt(nowMs), flicker: this.flicker.ended.at(nowMs) };
+  }
 
   get newestMs(): number {
     return Math.max(this.firstMs, this.metrics.atMs, this.signal.atMs);
@@ -115,7 +139,9 @@ export class LiveStream {
       isDead,
       metrics,
       limits,
-      alarm: this.alarm,
+      alarm: this.alarms.at(-1),
+      isRemote: this.remote !== undefined,
+      isWatched: this.remote?.isWatched ?? this.isWatched(this.name),
       events: this.events.list,
     });
   }
@@ -164,7 +190,7 @@ export class LiveStream {
   }
 
   private takeOccasional(occasional: OccasionalResult, nowMs: number): void {
-    if (occasional.kind === 'alarm') this.alarm = occasional.alarm;
+    if (occasional.kind === 'alarm') this.alarms = [...this.alarms, occasional.alarm].slice(-MAX_KEPT.alarms);
     else if (occasional.kind === 'flicker') {
       const { provisional, duration } = occasional.flicker;
       this.flicker[provisional ? 'open' : 'ended'].set(occasional.flicker, nowMs, provisional ? 0 : duration);

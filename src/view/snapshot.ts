@@ -20,6 +20,10 @@ export interface MeterSummary {
   state: string;
   /** What the nodes say is wrong with its signal or its channels. */
   note?: string;
+  /** Its results come from another Node-RED. */
+  isRemote: boolean;
+  /** An events node gets its samples. */
+  isWatched: boolean;
   /** It sends data, but there is no supply. */
   isBlackout: boolean;
   /** The voltage channels that have failed while others go on. */
@@ -78,6 +82,8 @@ export interface NodeReport {
 export interface Snapshot {
   meters: MeterSummary[];
   detail?: MeterDetail;
+  /** It changes with each event and alarm. */
+  logged: number;
   reports: NodeReport[];
   hasHistory: boolean;
 }

@@ -20,7 +20,11 @@ const FLAG_TEXTS: Record<string, string | undefined> = {
 };
 
 type Known = Pick<MeterDetail, 'metrics' | 'limits' | 'events'> &
-  Pick<MeterSummary, 'name' | 'label' | 'ageMs'> & { isDead: boolean; behindMs: number; alarm?: Alarm };
+  Pick<MeterSummary, 'name' | 'label' | 'ageMs' | 'isRemote' | 'isWatched'> & {
+    isDead: boolean;
+    behindMs: number;
+    alarm?: Alarm;
+  };
 
 const voltagesOf = ({ circuit, channels }: AnyMetrics) =>
   (circuit?.voltages ?? []).flatMap((name) => getOwn(channels, name) ?? []);
@@ -110,6 +114,8 @@ export function summaryOf(known: Known): MeterSummary {
     level,
     state,
     note: metrics?.note,
+    isRemote: known.isRemote,
+    isWatched: known.isWatched,
     isBlackout: !known.isDead && isBlackout(known),
     lost: metrics && !isBlackout(known) ? lostChannels(metrics) : [],
     ageMs,

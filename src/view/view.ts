@@ -2,13 +2,17 @@
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { parseOrders } from '../core/orders';
+import { pickSettings } from '../core/settings';
 import { messageOf } from '../core/text';
 import type { History } from '../history/history';
+import { PUBLISH_FIELDS } from '../publish/settings';
 import { monotonicMs } from '../time/clock';
 import { Archive } from './archive';
 import { Board } from './board';
+import { captureFiles } from './capture';
 import { Feed } from './feed';
 import { type Exchange, Refusal, respond, respondJson, type Route, routeOf } from './http';
+import { PROMETHEUS_TYPE, prometheusText } from './prometheus';
 import type { NodeReport } from './snapshot';
 import type { TraceLine } from './trace';
 import { Uploads } from './upload';
@@ -23,6 +27,8 @@ const ASSETS = [
 export interface Surroundings {
   readonly histories: ReadonlySet<History>;
   readonly reports: () => NodeReport[];
+  /** Whether an events node gets a stream. */
+  readonly isWatched?: (stream: string) => boolean;
   /** The path of the script of `msogi-analyse`. */
   readonly analyseCommand: string;
 }
@@ -35,22 +41,32 @@ async function sendAsset({ request, response }: Exchange, name: string, type: st
   else respond(response, type, await readFile(path), headers);
 }
 
+/** Throws if it is out of range. */
+function highestOrderOf(parameters: URLSearchParams): number {
+  try {
+    return pickSettings({ highestOrder: PUBLISH_FIELDS.highestOrder }, Object.fromEntries(parameters)).highestOrder;
+  } catch (error) {
+    throw new Refusal(400, messageOf(error));
+  }
+}
+
 export class View {
-  readonly board = new Board();
+  readonly board: Board;
   readonly feed: Feed;
   private readonly archive: Archive;
   private readonly uploads: Uploads;
   private isClosed = false;
 
-  constructor({ histories, reports, analyseCommand }: Surroundings) {
-    this.archive = new Archive(histories);
+  constructor({ histories, reports, isWatched, analyseCommand }: Surroundings) {
+    this.board = new Board(isWatched);
+    this.archive = new Archive(histories, () => this.board.logEntries);
     this.uploads = new Uploads(analyseCommand);
     this.feed = new Feed(this.board, () => ({ reports: reports(), hasHistory: this.archive.exists }));
   }
 
   /** Their paths count from the view's. */
   get routes(): Route[] {
-    const { feed, archive, uploads } = this;
+    const { board, feed, archive, uploads } = this;
     const streamOf = (parameters: URLSearchParams): string | undefined => parameters.get('stream') ?? undefined;
     return [
       ...ASSETS.map(({ path, name, type }) => this.route('get', path, (exchange) => sendAsset(exchange, name, type))),
@@ -63,6 +79,13 @@ export class View {
         respond(response, 'application/json', feed.poll(parameters.get('viewer') ?? '', streamOf(parameters))),
       ),
       this.route('get', '/api/trace', ({ response, parameters }) => respondJson(response, this.traceOf(parameters))),
+      this.route('get', '/api/capture', ({ response, parameters }) => {
+        const stream = streamOf(parameters) ?? '';
+        respondJson(response, captureFiles(stream, board.find(stream)?.scopeAt(monotonicMs())));
+      }),
+      this.route('get', '/metrics', ({ response, parameters }) =>
+        respond(response, PROMETHEUS_TYPE, prometheusText(board.values(monotonicMs()), highestOrderOf(parameters))),
+      ),
       this.route('get', '/api/history', (exchange) => archive.answer(exchange)),
       this.route('post', '/api/analyse', async (exchange) =>
         respondJson(exchange.response, await uploads.analyse(exchange)),

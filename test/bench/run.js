@@ -1,4 +1,4 @@
-// npm run bench [-- throughput flows latency scaling lock tones synchrophasor field flicker notice history readings day]
+// npm run bench [-- throughput flows latency scaling lock tones synchrophasor field flicker notice history readings hub day]
 const { cpus } = require('node:os');
 const { startRuntime } = require('./runtime');
 
@@ -15,6 +15,7 @@ const PARTS = [
   'notice',
   'history',
   'readings',
+  'hub',
   'day',
 ];
 

@@ -1,5 +1,8 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
+const { pickSettings } = require('../../dist/src/core/settings');
+const { Captures } = require('../../dist/src/meter/captures');
+const { METER_FIELDS } = require('../../dist/src/meter/settings');
 const { assertClear, damaged } = require('../support/damage');
 const { readAll } = require('../support/files');
 const { START_SECONDS, countsAt, framesOf, pcap, pcapng } = require('../support/sampled-values');
@@ -22,6 +25,15 @@ function runsOf({ blocks }, first = 1234) {
     runs.at(-1)[1] += channels.Ua.length;
   }
   return runs;
+}
+
+const later = (frames, micros) => frames.map((frame) => ({ ...frame, micros: frame.micros + micros }));
+
+function live(...pieces) {
+  const warnings = [];
+  const captures = new Captures(pickSettings(METER_FIELDS, { byteStream: true }), (text) => warnings.push(text));
+  for (const piece of pieces) captures.push('bay', piece, 0);
+  return { blocks: captures.take(Infinity).map(([, block]) => block), warnings };
 }
 
 describe('captures of sampled values', () => {
@@ -54,6 +66,50 @@ describe('captures of sampled values', () => {
     const late = FRAMES.filter((_, k) => k % 7).map(({ micros, bytes }) => ({ micros: micros + 4000, bytes }));
     const both = [...FRAMES.filter((_, k) => k % 7 !== 3), ...late].sort((a, b) => a.micros - b.micros);
     assert.deepEqual(runsOf(await readAll(pcap(both))), [[0, 6000]]);
+  });
+
+  it('tell a copy that comes very late from a counter that is set back', async () => {
+    const both = [...FRAMES, ...later(FRAMES, 300_000)].sort((a, b) => a.micros - b.micros);
+    assert.deepEqual(runsOf(await readAll(pcap(both))), [[0, 6000]]);
+    const set = later(framesOf({ first: 7134, seconds: 0.5 }), 25_000);
+    const { channels, blocks } = await readAll(pcap([...FRAMES, ...set]));
+    assert.deepEqual([channels.Ua.length, blocks.filter(({ gap }) => gap).length], [8000, 1]);
+  });
+
+  it('take no rate from a damaged count, a loss before the turn of the second, or a clock that does not fit', async () => {
+    const [wild] = framesOf({ first: 60_000, modulus: 65_536, seconds: 0.001 });
+    const read = await readAll(pcap(FRAMES.map((frame, k) => (k === 50 ? { ...frame, bytes: wild.bytes } : frame))));
+    assert.deepEqual(runsOf(read), [
+      [0, 50],
+      [51, 5949],
+    ]);
+    const lossy = framesOf({ rate: 4800, first: 0 }).filter((_, k) => k < 3990 || k >= 4800);
+    assert.equal((await readAll(pcap(lossy))).sampleRate, 4800);
+    await assert.rejects(readAll(pcap(framesOf({ rate: 5000, seconds: 0.5 }))), /Set sampleRate/);
+  });
+
+  it('keep a channel that becomes valid soon, and say how to get one that does so later', async () => {
+    const validFrom = (sample) =>
+      pcap(framesOf({ first: 3950, quality: (k, channel) => Number(channel === 4 && k < sample) }));
+    assert.deepEqual(runsOf(await readAll(validFrom(100)), 3950), [[100, 5900]]);
+    assert.match((await readAll(validFrom(5500))).warnings.join(), /"Ua" becomes valid later/);
+    assert.deepEqual(runsOf(await readAll(validFrom(5500), { channels: 'Ia, Ua' }), 3950), [[5500, 500]]);
+    assert.ok(live(validFrom(5000)).blocks.at(-1).channels.Ua);
+  });
+
+  it('find the rate anew when a live unit comes back, and warn of damaged frames', () => {
+    const { blocks } = live(pcap(framesOf({ rate: 4800 })), pcap(later(FRAMES, 5e6)));
+    assert.deepEqual([blocks[0].sampleRate, blocks.at(-1).sampleRate], [4800, 4000]);
+    const cut = FRAMES.slice(0, 9).map((frame) => ({ ...frame, bytes: frame.bytes.subarray(0, 96) }));
+    assert.match(live(pcap(cut)).warnings.join(), /cut short/);
+  });
+
+  it('keep two units apart that differ only in their address', async () => {
+    const other = framesOf({ counts: () => Array(8).fill(100) });
+    for (const { bytes } of other) bytes[11] = 9;
+    const file = pcap(FRAMES.flatMap((frame, k) => (k % 2 ? [other[k], frame] : [frame, other[k]])));
+    assert.deepEqual(runsOf(await readAll(file)), [[0, 6000]]);
+    assert.deepEqual((await readAll(file, { stream: 'MU01-020000000009' })).channels.Ua, Array(6000).fill(1));
   });
 
   it('follow a counter that runs free', async () => {

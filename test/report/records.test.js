@@ -2,6 +2,7 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { pickSettings } = require('../../dist/src/core/settings');
+const { phaseJumpOf } = require('../../dist/src/quality/sections/section');
 const { analyseRecording } = require('../../dist/src/report/recording/analysis');
 const { recordingPage } = require('../../dist/src/report/recording/page');
 const { ANALYSIS_FIELDS } = require('../../dist/src/report/recording/settings');
@@ -76,7 +77,42 @@ describe('records that change', () => {
     }
     await fc.assert(fc.asyncProperty(between(0.07, 0.15), between(2.3, 12), between(0.15, 0.8), holds), {
       numRuns: 20,
+      examples: [[0.090984, 3.40095, 0.42781]],
     });
+  });
+
+  it('keep a fault close by, which leaves no voltage, apart from the dead line after it', async () => {
+    for (const left of [0.03, 0]) {
+      const at = (t) => {
+        const [share, amperes] = t < 0.1 ? [1, 1] : t < 0.18 ? [left, 20] : [0, 0];
+        return {
+          ...supply(t, () => share),
+          i1: sine(amperes, 50 * t),
+          i2: sine(amperes, 50 * t - 1 / 3),
+          i3: sine(amperes, 50 * t + 1 / 3),
+        };
+      };
+      const { sections } = await summaryOf(record(at, 0.6));
+      assert.deepEqual(
+        sections.map(({ dead }) => dead),
+        [undefined, undefined, true],
+      );
+      near(sections[1].channels.i1.fundamental, 20, 0.1);
+      near(sections[1].frequency, 50, 0.05);
+    }
+  });
+
+  it('give an arcing fault, which never holds still, a section that is changing', async () => {
+    for (const end of [0.27, 0.39]) {
+      const at = (t) => supply(t, (phase) => (phase === 1 && t >= 0.2 && t < end && t % 0.04 < 0.02 ? 0.3 : 1));
+      const { sections } = await summaryOf(record(at, 1));
+      assert.deepEqual(
+        sections.map(({ changing }) => changing),
+        [undefined, true, undefined],
+      );
+      near(sections[1].time - sections[0].time, 200, 5);
+      near(sections[1].duration, 1000 * (end - 0.21), 15);
+    }
   });
 
   it('have no fault before a plain switching off', async () => {
@@ -114,6 +150,14 @@ describe('records that change', () => {
     for (const { frequency } of sections) near(frequency, 50, 0.01);
     near(sections[1].phaseJump.u1, -8.7, 0.3);
     assert.match(notes.join(), /"u1" jumps by -8\.\d° at 0\.15/);
+  });
+
+  it('see no phase jump in an FLL that a fault has left 0.3 Hz off', () => {
+    const at = (time) => [
+      { frequency: 50, duration: 120 },
+      { time, frequency: 50.3, channels: { u: { phase: [1] } } },
+    ];
+    assert.equal(phaseJumpOf(at(0), at(100), ['u'], 0), undefined);
   });
 
   it('give a fault current with a decaying offset its own section', async () => {
@@ -169,6 +213,16 @@ describe('untidy records and lab files', () => {
       [summary.circuit.voltages, summary.events, summary.limits.status, unwatched],
       [[], [], 'incomplete', 'there is no connected voltage.'],
     );
+  });
+
+  it('take no neutral for a phase among inputs that only hum', async () => {
+    const at = (t) => ({ ...threePhases(50 * t, (cycles) => sine(0.02, cycles)), un: sine(0.05, 50 * t) });
+    assert.deepEqual((await summaryOf(record(at, 0.3))).circuit.voltages, []);
+  });
+
+  it('take a short supply for connected, whatever range the file states', async () => {
+    const file = record(tripping(0.06, 3, 0.3), 0.6).replaceAll('-99998,99998', '-9e7,9e7');
+    assert.equal((await summaryOf(file)).circuit.voltages.length, 3);
   });
 
   it('blame no sample rate for a line that rings down, and say why 80 Hz has no events', async () => {

@@ -43,7 +43,7 @@ exports.startNodeRed = async (settings = {}) => {
   }
   return Object.assign(red, {
     deploy: (flows, type) => ask('deploy', { flows, type }),
-    inject: (msg) => ask('inject', { id: 'n0', ...(typeof msg === 'function' ? { make: String(msg) } : { msg }) }),
+    inject: (msg, id = 'n0') => ask('inject', { id, ...(typeof msg === 'function' ? { make: String(msg) } : { msg }) }),
     resources: () => ask('resources', { brokerId: 'broker' }),
     async stop() {
       if (child.connected && child.signalCode === null) await ask('stop');

@@ -31,18 +31,18 @@ describe('the demo', () => {
   afterEach(() => assert.deepEqual(browser.faults.splice(0), []));
   after(() => Promise.all([browser.close(), ...children.map((child) => stopProcess(child))]));
 
-  it('prints the instrument first, which shows the four meters and the emulated week', async () => {
+  it('prints the instrument first, which shows the five meters and the emulated week', async () => {
     const [address] = /http:\S+/.exec(demo.text);
     assert.equal(address, `http://127.0.0.1:${port}/harmonics`);
     await page.goto(address);
-    for (const name of ['feeder', 'drive', 'lab'])
+    for (const name of ['incomer', 'drive', 'motor', 'lab'])
       await page.waitForSelector(`tr:has-text("meters/${name}/waveform"):has-text("Hz")`);
     await page.waitForSelector('tr:has-text("meters/solar"):has-text("kW")');
     await page.waitForSelector('li:has-text("emulated week (not measured)"):has-text("No live data")');
   });
 
   it('records from its first second', async () => {
-    const query = 'stream=meters/feeder/waveform&kind=trend&quantity=imported&points=1';
+    const query = 'stream=meters/incomer/waveform&kind=trend&quantity=imported&points=1';
     const ask = async (text) => (await fetch(`http://127.0.0.1:${port}/harmonics/api/history?${text}`)).json();
     assert.ok((await ask(query))[0].mean > 0);
   });

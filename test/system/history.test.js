@@ -27,6 +27,14 @@ const hasEnded = (pid) =>
   /^Z?\s*$/.test(spawnSync('ps', ['-o', 'state=', '-p', `${pid}`], { encoding: 'utf8' }).stdout);
 const sql = (file, text) => execFileSync('sqlite3', ['-cmd', '.timeout 9000', file, text], { encoding: 'utf8' }).trim();
 
+function largeEvent() {
+  const waveform = { sampleRate: 1e6, channels: { u: Array.from({ length: 2 ** 20 }, (_, k) => Math.sin(k + 0.5)) } };
+  return {
+    topic: 'a',
+    payload: { type: 'dip', time: Date.UTC(2025, 0, 6), duration: 1, percent: 1, channels: [], waveform },
+  };
+}
+
 async function kill(red, victims) {
   const pids = { red: red.pid, writer: writerOf(red) };
   for (const name of victims) process.kill(pids[name], 'SIGKILL');
@@ -122,6 +130,8 @@ describe('the history in Node-RED', () => {
       red,
       windows(3000, MINUTE, () => ({ u: { highest: 5 } }), START + DAY),
     );
+    // So many bytes are written at once, with no wait for the minute.
+    for (let n = 0; n < 3; n++) await red.inject(largeEvent);
     await assertOneErrorAndRunning(red, error);
     assert.equal(await slotCount(red), 305);
     unblock();
@@ -131,11 +141,11 @@ describe('the history in Node-RED', () => {
 
   it('outlasts a full disk, and then writes what was waiting', async function () {
     const folder = scratchFolder();
-    if (spawnSync('mount', ['-t', 'tmpfs', '-o', 'size=6m', 'tmpfs', folder]).status !== 0) this.skip();
+    if (spawnSync('mount', ['-t', 'tmpfs', '-o', 'size=20m', 'tmpfs', folder]).status !== 0) this.skip();
     const filler = join(folder, 'filler');
     try {
       await assertOutlasts(join(folder, 'a.db'), /the disk is full/, () => {
-        assert.throws(() => appendFileSync(filler, Buffer.alloc(7e6)), /ENOSPC/);
+        assert.throws(() => appendFileSync(filler, Buffer.alloc(21e6)), /ENOSPC/);
         return () => rmSync(filler);
       });
     } finally {

@@ -1,13 +1,13 @@
 /** Works out the rows that new entries add to a stream or replace in it. It only reads. */
 import { groupBy } from '../../core/groups';
-import { sum } from '../../dsp/tools/numbers';
+import { clamp, sum } from '../../dsp/tools/numbers';
 import type { Aggregate } from '../../quality/quantities/aggregate';
 import { joinAggregates } from '../../quality/quantities/join';
 import { type FrequencyValue, withFrequencies } from '../../quality/quantities/short-values';
 import { SLOT_MS } from '../../time/slot-clock';
 import { DAY_MS, MINUTE_MS, startOfStep } from '../../time/timestamps';
 import type { Entry, WindowEntry } from '../entry';
-import { type Slot, type Slots, WITHOUT_CHANNELS, type Wanted } from './slots';
+import { type Slot, type Slots, type Wanted, WITHOUT_CHANNELS } from './slots';
 import type { Changes, StoredStream } from './stream';
 
 const middleOf = ({ aggregate }: WindowEntry): number => (aggregate.startMs + aggregate.untilMs) / 2;
@@ -56,6 +56,15 @@ function newWindows(stream: StoredStream, startMs: number, windows: WindowEntry[
   return fresh;
 }
 
+/** Nothing if a window is too long to tell. */
+function firstHalfWhOf(startMs: number, row: Slot | undefined, added: readonly WindowEntry[]): number | undefined {
+  const before = row?.energy ? row.firstHalfWh : 0;
+  if (before === undefined || !added.every(fitsMinute)) return undefined;
+  const shareOf = ({ startMs: fromMs, untilMs }: Aggregate): number =>
+    clamp((startMs + SLOT_MS / 2 - fromMs) / (untilMs - fromMs) || 0, 0, 1);
+  return before + sum(added.map(({ aggregate }) => shareOf(aggregate) * (aggregate.energy?.imported ?? 0)));
+}
+
 function extendedRows(
   table: Slots,
   windows: readonly WindowEntry[],
@@ -71,7 +80,8 @@ function extendedRows(
     const aggregates = [...(row ? [row] : []), ...added.map(({ aggregate }) => aggregate)];
     if (!aggregates.length) return [];
     const frequencies = withFrequencies(row?.frequencies, frequenciesByRow.get(startMs) ?? []);
-    return { ...joinAggregates(startMs, aggregates), stepMs, writtenMs: nowMs, frequencies };
+    const firstHalfWh = stepMs === SLOT_MS ? firstHalfWhOf(startMs, row, added) : undefined;
+    return { ...joinAggregates(startMs, aggregates), stepMs, writtenMs: nowMs, frequencies, firstHalfWh };
   });
 }
 

@@ -96,6 +96,7 @@ ${Object.values(STEPS)
   .map(
     ({ table, channels }) => `
 ALTER TABLE ${table} ADD COLUMN installation TEXT;
+  ALTER TABLE ${table} ADD COLUMN first_half_wh REAL;
 ALTER TABLE ${channels} ADD COLUMN conductor TEXT NOT NULL DEFAULT '';`,
   )
   .join('')}

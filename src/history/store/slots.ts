@@ -23,6 +23,8 @@ export interface Slot extends TenMinuteValue {
   readonly stepMs: number;
   /** The host's time at the latest write. */
   readonly writtenMs: number;
+  /** The energy imported in a slot's first five minutes, since every other quarter of an hour begins there. */
+  readonly firstHalfWh?: number;
 }
 
 interface SlotRow {
@@ -37,6 +39,7 @@ interface SlotRow {
   energy: string | null;
   frequencies: Blob | null;
   installation: string | null;
+  first_half_wh: number | null;
   unit: string | null;
 }
 
@@ -129,12 +132,13 @@ export class Slots {
     } = slot;
     database.run(`DELETE FROM ${step.table} WHERE ${IN_RANGE}`, stream, startMs, startMs + 1);
     database.run(
-      `INSERT INTO ${step.table} VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+      `INSERT INTO ${step.table} VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
       ...[stream, startMs, untilMs, writtenMs, measuredMs, flaggedMs, flags.join()],
       packQuantities({ values, unit: channels.find(({ role }) => role === 'voltage')?.unit ?? '' }),
       energy ? JSON.stringify(ENERGY_REGISTERS.map((name) => significant(energy[name], 7))) : null,
       frequencies ? packFloats(frequencies) : null,
       installation ? JSON.stringify(installation) : null,
+      slot.firstHalfWh ?? null,
     );
     const id = database.number('SELECT last_insert_rowid()');
     for (const channel of channels) {
@@ -163,6 +167,7 @@ export class Slots {
       flaggedMs: row.flagged_ms,
       flags: row.flags.split(',').filter(Boolean),
       installation: row.installation === null ? undefined : (JSON.parse(row.installation) as Installation),
+      firstHalfWh: row.first_half_wh ?? undefined,
       unit: row.unit ?? '',
       values: unpackQuantities(row.quantities, row.unit ?? ''),
       energy: amounts && energyOf((_, i) => amounts[i]),

@@ -49,7 +49,7 @@ export function reportOf(name: string, stream: StreamSnapshot, query: Query): Re
   });
   const newest = weeks.findLast(({ measured }) => measured) ?? weeks[0];
   const criteria = worstOfWeeks(weeks, weekCountOf(fromMs, toMs));
-  const events = stream.events(fromMs, toMs, MAX_EVENTS, 0);
+  const events = stream.events(fromMs, toMs, MAX_EVENTS, 0).filter(({ type }) => type !== 'capture');
   const { status, reason, doubts } = verdictOf({
     criteria,
     weeks,

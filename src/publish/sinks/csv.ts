@@ -84,6 +84,7 @@ function occasionalRows(occasional: OccasionalResult, stream: string): Record<st
         ...cells,
         incomplete: incomplete === true,
         voltage: rounded(occasional.event.voltage) ?? '',
+        origin: occasional.event.origin ?? '',
       },
     ];
   }

@@ -92,11 +92,12 @@ function occasionalPoints(occasional: OccasionalResult, stream: string, measurem
       point(`${measurement}_alarm`, { stream }, { state, since, message: message.replace(/[\\\p{Cc}]/gu, ' ') }, time),
     ];
   }
-  const { type, time, order, channels, incomplete } = occasional.event;
+  const { type, time, order, channels, incomplete, origin } = occasional.event;
   const fields = {
     ...eventValues(occasional.event),
     incomplete: incomplete === true,
     channels: escape(channels.join(','), UNSAFE),
+    ...(origin && { origin }),
   };
   // Events of several orders can begin at the same instant, and would overwrite each other without this tag.
   return [point(`${measurement}_event`, { stream, type, harmonic: order?.toString() }, fields, time)];

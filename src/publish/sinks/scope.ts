@@ -1,10 +1,17 @@
 import { synthesise } from '../../analysis/frames';
-import { type Estimate, type Frame, type Waveform, durationMs, sampleCount } from '../../core/messages';
+import {
+  durationMs,
+  type Estimate,
+  type Frame,
+  sampleCount,
+  type TimedWaveform,
+  type Waveform,
+} from '../../core/messages';
 import { byName, getOwn } from '../../core/records';
 import { checkEstimate, checkWaveform, kindOf } from '../../core/validate';
 import { TAU } from '../../dsp/tools/complex';
 import { sum } from '../../dsp/tools/numbers';
-import { CHART_INTERVAL_MS, type ChartPoint, type Sink, rounded } from './sink';
+import { CHART_INTERVAL_MS, type ChartPoint, rounded, type Sink } from './sink';
 
 const CYCLES_SHOWN = 2;
 /** The most points in each of the two curves. A chart slows down with more. */
@@ -16,6 +23,23 @@ const ASSUMED_HZ = 50;
 export class Scope {
   private blocks: (Waveform & Partial<Estimate>)[] = [];
   private frame?: Frame;
+
+  constructor(private readonly keptCycles = CYCLES_SHOWN + 1) {}
+
+  get frequencyHz(): number {
+    return this.frame?.frequency ?? ASSUMED_HZ;
+  }
+
+  /** All the cycles that it keeps. */
+  get waveform(): TimedWaveform {
+    const { blocks, channels: names } = this;
+    const newest = blocks[blocks.length - 1];
+    const { sampleRate, units, labels, installation } = newest;
+    const count = Math.min(sum(blocks.map(sampleCount)), Math.ceil((this.keptCycles * sampleRate) / this.frequencyHz));
+    const endMs = newest.time === undefined ? Date.now() : newest.time + durationMs(newest);
+    const channels = byName(names, (i) => blocks.flatMap((block) => block.channels[names[i]]).slice(-count));
+    return { sampleRate, time: endMs - (1000 * count) / sampleRate, channels, units, labels, installation };
+  }
 
   get channels(): string[] {
     return Object.keys(this.blocks.at(-1)?.channels ?? {});
@@ -31,7 +55,7 @@ export class Scope {
     this.frame = block.frames?.at(-1) ?? this.frame;
     const { frames: _frames, ...samples } = block;
     this.blocks.push(samples);
-    const neededMs = (1000 * (CYCLES_SHOWN + 1)) / (this.frame?.frequency ?? ASSUMED_HZ);
+    const neededMs = (1000 * this.keptCycles) / this.frequencyHz;
     let keptMs = 0;
     const oldest = this.blocks.findLastIndex((kept) => (keptMs += durationMs(kept)) >= neededMs);
     this.blocks.splice(0, Math.max(0, oldest));
@@ -43,7 +67,7 @@ export class Scope {
     const newest = blocks[blocks.length - 1];
     const { sampleRate, orders = [], time = 0 } = newest;
     const length = sum(blocks.map(sampleCount));
-    const cycleSamples = sampleRate / (frame?.frequency ?? ASSUMED_HZ);
+    const cycleSamples = sampleRate / this.frequencyHz;
     const endMs = time + durationMs(newest);
     const phaseRad = getOwn(frame?.channels, newest.reference ?? names[0])?.phase[orders.indexOf(1)] ?? 0;
     const turns = frame ? phaseRad / TAU + 0.25 + (frame.frequency * (endMs - frame.time)) / 1000 : 0;

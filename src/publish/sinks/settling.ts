@@ -62,7 +62,7 @@ export const SETTLING: Sink = {
   settings: ['order', 'channel'],
   openCombined() {
     const view = new SettlingView();
-    return (stream, payload, pick, order) => {
+    return ({ stream, payload }, pick, order) => {
       checkEstimate(payload);
       const points = view.push(stream, payload, pick(Object.keys(payload.channels)), order);
       return points ? [{ topic: '', payload: points }] : [];

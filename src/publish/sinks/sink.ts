@@ -13,6 +13,14 @@ export interface SinkMessage {
   retain?: boolean;
 }
 
+export interface PublishInput {
+  readonly stream: string;
+  readonly payload: unknown;
+  readonly nowMs: number;
+  /** Whether an events node gets this stream. */
+  readonly isWatched?: boolean;
+}
+
 /** A point of a line chart: time `t` in ms, value `v` and series `s`. */
 export interface ChartPoint {
   t: number;
@@ -58,12 +66,7 @@ export interface StreamSink {
 }
 
 /** A sink's state for all streams together. It decides for itself when to send. */
-export type CombinedSink = (
-  stream: string,
-  payload: unknown,
-  pick: SinkContext['pick'],
-  order: number,
-) => SinkMessage[];
+export type CombinedSink = (input: PublishInput, pick: SinkContext['pick'], order: number) => SinkMessage[];
 
 /** One output format of the publish node. */
 export type Sink = {
@@ -80,7 +83,7 @@ export type Sink = {
       /** Present if the format has a place for events, alarms and flicker. They are rare, so none is skipped. */
       shapeOccasional?(occasional: OccasionalResult, stream: string, settings: SinkSettings): SinkMessage[];
     }
-  | { openCombined(): CombinedSink }
+  | { openCombined(settings: SinkSettings): CombinedSink }
 );
 
 /** The pace of charts: a browser slows down with more than two updates a second. */

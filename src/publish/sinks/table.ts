@@ -1,6 +1,7 @@
 import { SPECTRUM, SUMMARY, TABLE } from './charts';
 import { CSV } from './csv';
 import { HOME_ASSISTANT } from './home-assistant';
+import { HUB } from './hub';
 import { INFLUXDB } from './influx';
 import { MQTT_STATE, MQTT_TOPICS } from './mqtt';
 import { WAVEFORM } from './scope';
@@ -18,6 +19,7 @@ export const SINKS = {
   settling: SETTLING,
   mqtt: MQTT_STATE,
   'mqtt-topics': MQTT_TOPICS,
+  hub: HUB,
   'home-assistant': HOME_ASSISTANT,
   influxdb: INFLUXDB,
   csv: CSV,

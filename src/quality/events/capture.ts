@@ -1,9 +1,7 @@
 import type { TimedWaveform } from '../../core/messages';
-import { byName } from '../../core/records';
-import { asFloats, toSamples } from '../../core/samples';
 import { MAX_SAMPLES } from '../../core/size-limits';
-import { SampleBuffer } from '../../dsp/tools/sample-buffer';
 import type { EndedEvent, Moment, VoltageEvent } from '../event';
+import { RecentSamples } from './recent-samples';
 
 /** Of a longer event, only the beginning is kept. */
 const MAX_CAPTURE_MS = 3000;
@@ -22,7 +20,7 @@ interface Capture {
 
 /** Holds back each ended event until the signal after it is in, and adds the waveform around it. */
 export class WaveformRecorder {
-  private segment?: { block: TimedWaveform; names: string[]; startMs: number; buffer: SampleBuffer };
+  private segment?: { samples: RecentSamples; startMs: number };
   private readonly captures = new Map<Moment, Capture>();
   private waiting: Capture[] = [];
 
@@ -36,19 +34,17 @@ export class WaveformRecorder {
   /** Starts a segment at the elapsed time `startMs`. Captures do not reach across a gap. */
   begin(block: TimedWaveform, startMs: number): void {
     for (const capture of [...this.captures.values(), ...this.waiting]) this.cut(capture);
-    const names = Object.keys(block.channels);
-    this.segment = { block: { ...block, channels: {} }, names, startMs, buffer: new SampleBuffer(names.length) };
+    this.segment = { samples: new RecentSamples(block), startMs };
   }
 
-  append({ channels }: TimedWaveform): void {
-    const samples = this.segment?.names.map((name, slot) => asFloats(channels[name], slot));
-    if (samples) this.segment?.buffer.append(samples, 0, samples[0].length);
+  append(block: TimedWaveform): void {
+    this.segment?.samples.append(block);
   }
 
   /** Takes the events as they stand after the newest block, and gives those whose waveform is whole. With `all`, it waits for none. */
   release(ended: readonly EndedEvent[], openStarts: readonly Moment[], all: boolean): VoltageEvent[] {
     if (!this.segment) return [];
-    const { buffer, block } = this.segment;
+    const { buffer, sampleRate } = this.segment.samples;
     for (const { event, start, end } of ended) {
       const capture = this.captures.get(start) ?? this.open(start);
       this.waiting.push({
@@ -61,7 +57,7 @@ export class WaveformRecorder {
     for (const start of openStarts) if (!this.captures.has(start)) this.captures.set(start, this.open(start));
 
     // Three times the delay covers the first events of a segment, which are found in samples that had to wait.
-    let keptSamples = ((this.marginMs + 3 * this.lateMs + this.backdatedMs) * block.sampleRate) / 1000;
+    let keptSamples = ((this.marginMs + 3 * this.lateMs + this.backdatedMs) * sampleRate) / 1000;
     for (const capture of [...this.captures.values(), ...this.waiting]) {
       if (all || capture.to <= buffer.end) this.cut(capture);
       if (!capture.waveform) keptSamples = Math.max(keptSamples, buffer.end - capture.from);
@@ -73,30 +69,19 @@ export class WaveformRecorder {
   }
 
   private positionOf(elapsedMs: number): number {
-    const { startMs, block } = this.segment as NonNullable<typeof this.segment>;
-    return Math.round(((elapsedMs - startMs) * block.sampleRate) / 1000);
+    const { startMs, samples } = this.segment as NonNullable<typeof this.segment>;
+    return Math.round(((elapsedMs - startMs) * samples.sampleRate) / 1000);
   }
 
   private open({ elapsedMs, timeMs }: Moment): Capture {
-    const { startMs, block, buffer, names } = this.segment as NonNullable<typeof this.segment>;
+    const { startMs, samples } = this.segment as NonNullable<typeof this.segment>;
+    const { buffer, names, sampleRate } = samples;
     const from = Math.max(buffer.start, this.positionOf(elapsedMs - this.lateMs - this.marginMs));
-    const length = Math.floor(Math.min((MAX_CAPTURE_MS * block.sampleRate) / 1000, MAX_SAMPLES / names.length));
-    return { from, to: from + length, timeMs: timeMs + startMs + (1000 * from) / block.sampleRate - elapsedMs };
+    const length = Math.floor(Math.min((MAX_CAPTURE_MS * sampleRate) / 1000, MAX_SAMPLES / names.length));
+    return { from, to: from + length, timeMs: timeMs + startMs + (1000 * from) / sampleRate - elapsedMs };
   }
 
   private cut(capture: Capture): void {
-    const { block, buffer, names } = this.segment as NonNullable<typeof this.segment>;
-    const { sampleRate, units, response, labels, installation } = block;
-    capture.waveform ??= {
-      sampleRate,
-      time: capture.timeMs,
-      channels: byName(names, (i) => toSamples(buffer.view(i, capture.from, Math.min(capture.to, buffer.end)))),
-      ...(units && { units }),
-      ...(response && { response }),
-      ...(labels && { labels }),
-      ...(installation && { installation }),
-      gap: true,
-      last: true,
-    };
+    capture.waveform ??= this.segment?.samples.cut(capture.from, capture.to, capture.timeMs);
   }
 }

@@ -14,8 +14,10 @@ import type { VoltageEvent } from '../event';
 import { SupplyMonitor } from '../supply';
 import { WaveformRecorder } from './capture';
 import { HarmonicEvents } from './harmonic';
+import { DipOrigins } from './origin';
 import { OscillationEvents } from './oscillation';
 import { RapidChanges } from './rapid-change';
+import { RequestedCapture } from './requested-capture';
 import { checkThresholds, EVENT_FIELDS, type EventOptions, type EventSettings, parseThresholds } from './settings';
 
 /** With no nominal voltage, a change that lasts this long is the new normal level, and its event ends. */
@@ -42,6 +44,8 @@ export class EventDetector implements Stage<Waveform, Changes> {
   /** The phases' names and units. Their levels hold for as long as this does. */
   private layout = '';
   private recorder?: WaveformRecorder;
+  private origins?: DipOrigins;
+  private requested?: RequestedCapture;
   private rapidChanges?: RapidChanges;
   /** What reads the bank's frames, and the orders that it was made for. */
   private frameWatchers: FrameWatcher[] = [];
@@ -84,6 +88,7 @@ export class EventDetector implements Stage<Waveform, Changes> {
     this.continuity.advance(block);
     const supply = this.supply as SupplyMonitor;
     this.recorder?.append(block);
+    this.origins?.append(block, supply.frequencyHz);
     const phases = channelsAsFloats(block.channels, supply.names);
     const clockOffsetMs = block.time - supply.elapsedMs;
     supply.push(phases, 0, sampleCount(block), block.time);
@@ -91,7 +96,14 @@ export class EventDetector implements Stage<Waveform, Changes> {
       for (const watcher of this.frameWatchers)
         watcher.push(frame, { timeMs: frame.time, elapsedMs: frame.time - clockOffsetMs }, supply.changes);
     const { started, ended } = block.last ? this.end() : this.collect(false);
-    return { started, ended: [...before, ...ended] };
+    const captured = this.requested?.push(block, supply);
+    if (captured) this.requested = undefined;
+    return { started, ended: [...before, ...ended, ...(captured ? [captured] : [])] };
+  }
+
+  /** Asks for the next twelve cycles. A later `push` gives them as an event of type `capture`. */
+  capture(): void {
+    this.requested ??= new RequestedCapture();
   }
 
   /** Ends the stream. An event that is going on ends too, and is marked `incomplete`. */
@@ -160,6 +172,7 @@ export class EventDetector implements Stage<Waveform, Changes> {
         oscillation ? 1000 * Math.max(1, 50 / nominalHz) : 0,
       );
     this.recorder?.begin(block, this.supply.elapsedMs);
+    this.origins = DipOrigins.of(block, names, this.supply.elapsedMs, this.origins);
     return ended;
   }
 
@@ -167,6 +180,7 @@ export class EventDetector implements Stage<Waveform, Changes> {
     const { supply, recorder } = this;
     if (!supply) return { started: [], ended: [] };
     const { started, ended } = supply.takeChanges();
+    this.origins?.follow(supply.openStarts, ended, supply.frequencyHz);
     if (!recorder) return { started, ended: tabulate(ended.length, (i) => ended[i].event) };
     const openStarts = [supply, this.rapidChanges, ...this.frameWatchers].flatMap(
       (detector) => detector?.openStarts ?? [],

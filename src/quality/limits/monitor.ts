@@ -82,7 +82,7 @@ export class LimitMonitor implements Stage<
    * @throws Error if the metrics are invalid or lack a named channel, or the table lacks its demand current. The monitor is then unchanged.
    */
   push<Window extends AnyMetrics>(metrics: Window): { report: LimitReport<Window>; alarm?: Alarm } {
-    checkMetrics(metrics as unknown);
+    checkMetrics(metrics);
     const { checks, covers, note } = this.checker.push(metrics);
     const { time, duration, flagged } = metrics;
     const weightMs = this.weightOf(time + duration, duration);

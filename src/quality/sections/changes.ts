@@ -109,6 +109,14 @@ export class ChangeFinder {
     return (this.onset = this.onsetOf(clearest.index, position, cycleSamples));
   }
 
+  /** Whether no fundamental's size differs between two frames by as much as a change. */
+  areAlike(a: Frame, b: Frame): boolean {
+    return this.watched.every(({ name, kind }) => {
+      const sizes = [a, b].map(({ channels }) => channels[name].amplitude[this.first] ?? 0);
+      return Math.abs(sizes[0] - sizes[1]) <= 2 * STILL_SHARE[kind] * Math.max(...sizes);
+    });
+  }
+
   /** Most orders are empty, so their median is noise. */
   private noiseOf({ channels }: Frame, { name, unitScale }: Watched): number {
     const others = channels[name].amplitude.filter(

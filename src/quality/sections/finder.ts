@@ -10,7 +10,16 @@ import type { Metrics } from '../metrics/metrics';
 import type { AggregatorOptions } from '../metrics/settings';
 import { MetricsTotals } from '../quantities/combine';
 import { ChangeFinder } from './changes';
-import { differenceOf, measureSpan, phaseJumpOf, type Section, sectionOf } from './section';
+import {
+  differenceOf,
+  isLiveIn,
+  MIN_VOLTAGE_SHARE,
+  levelOf,
+  measureSpan,
+  phaseJumpOf,
+  type Section,
+  sectionOf,
+} from './section';
 
 /** Cuts a record into its steady parts, down to two cycles, and measures each. Its memory does not grow with the record. */
 
@@ -19,6 +28,8 @@ export const MAX_SECTIONS = 12;
 const MIN_CYCLES = 1.85;
 /** A change that takes longer than this to come to rest is a section of its own. */
 const MAX_SETTLING_CYCLES = 5;
+/** So is one that takes longer than this, if it changes again meanwhile or leaves all as it was. An arcing fault does. */
+const MIN_RESTLESS_CYCLES = 2.5;
 /** The cycles at each end that are left out of a section's values, if it can spare them. */
 const EDGE_CYCLES = 0.15;
 /** A section with more cycles than this also leaves out its first, where the change may still be dying away. */
@@ -28,12 +39,20 @@ const MIN_WINDOWS = 3;
 const KEPT_MS = 1200;
 /** A window counts once no change can be found in it any more. */
 const SURE_CYCLES = 3;
+/** A cut lies up to two cycles back, and needs a frame from before it. */
+const KEPT_FRAMES = 8;
+/** With no voltage, the line is still fed if its current has this share of the record's highest, and this many times its lowest. */
+const FAULT_CURRENT = { ofHighest: 0.5, ofLowest: 2 };
 
 interface OpenSection {
   readonly position: number;
   readonly timeMs: number;
   readonly totals: MetricsTotals;
   windowCount: number;
+  /** Where it last changed, too soon for a cut. */
+  restart?: number;
+  /** It began by coming to rest, so the next change is no part of it however soon that comes. */
+  isRest?: true;
   /** From where it has been still, and the first frame that showed it. */
   still?: { readonly position: number; readonly frame: Frame };
 }
@@ -52,6 +71,7 @@ export class SectionFinder {
   private frames: Frame[] = [];
   private lastOfBefore?: Frame;
   private peakVolts = 0;
+  private readonly amperes = { lowest: Infinity, highest: 0 };
 
   constructor(
     private readonly circuit: Circuit,
@@ -73,16 +93,21 @@ export class SectionFinder {
         start + Math.round(((frame.time - time) * sampleRate) / 1000),
         sampleRate / frame.frequency,
       ];
-      this.frames = [...this.frames.slice(-3), frame];
+      this.frames = [...this.frames.slice(1 - KEPT_FRAMES), frame];
       const onset = changes.push(frame, position, cycleSamples);
       this.peakVolts = Math.max(this.peakVolts, this.circuit.voltages.length ? changes.peaks.voltage / Math.SQRT2 : 0);
       const { stillSince } = changes;
       const open = this.open as OpenSection;
-      if (onset !== undefined && onset - open.position >= MIN_CYCLES * cycleSamples) this.cut(onset, timeAt(onset));
-      else if (onset !== undefined) open.still = undefined;
+      if (onset !== undefined && (open.isRest || onset - open.position >= MIN_CYCLES * cycleSamples))
+        this.cut(onset, timeAt(onset));
+      else if (onset !== undefined) [open.still, open.restart] = [undefined, onset];
       else if (stillSince !== undefined && !open.still) {
-        if (stillSince - open.position > MAX_SETTLING_CYCLES * cycleSamples)
+        const isRestless =
+          open.restart !== undefined || (this.lastOfBefore && changes.areAlike(this.lastOfBefore, frame));
+        if (stillSince - open.position > (isRestless ? MIN_RESTLESS_CYCLES : MAX_SETTLING_CYCLES) * cycleSamples) {
           this.cut(Math.round(stillSince), timeAt(stillSince));
+          (this.open as OpenSection).isRest = true;
+        }
         (this.open as OpenSection).still = { position: stillSince, frame };
       }
       this.takeWindows(frame.time - (1000 * SURE_CYCLES) / frame.frequency);
@@ -149,18 +174,33 @@ export class SectionFinder {
         open.still ? metrics : { ...metrics, frequency: last.frequency },
         { time: open.timeMs, duration: timeMs - open.timeMs, ...(!open.still && { changing: true }) },
         this.peakVolts,
+        this.hasFaultCurrent(metrics),
       );
       const first = Number(this.segment?.estimate.orders.indexOf(1));
-      const isLive = section.frequency !== null && this.kept.at(-1)?.section.frequency !== null;
+      const before = this.kept.at(-1)?.section;
+      const live = this.circuit.voltages.filter((name) =>
+        [before, section].every((part) => part && isLiveIn(part, name, this.peakVolts)),
+      );
       const phaseJump =
-        isLive &&
+        before &&
         this.lastOfBefore &&
         open.still &&
-        phaseJumpOf(this.lastOfBefore, open.still.frame, this.circuit.voltages, first);
+        phaseJumpOf([before, this.lastOfBefore], [section, open.still.frame], live, first);
       this.keep(phaseJump ? { ...section, phaseJump } : section);
     }
     this.lastOfBefore = last;
     this.open = this.opened(position, timeMs);
+  }
+
+  /** A fault close by leaves no more voltage than an open breaker does. Only the current tells them apart. */
+  private hasFaultCurrent(metrics: Metrics): boolean {
+    const { amperes, circuit } = this;
+    const level = levelOf(metrics, circuit.currents);
+    [amperes.lowest, amperes.highest] = [Math.min(amperes.lowest, level), Math.max(amperes.highest, level)];
+    return (
+      level > Math.max(FAULT_CURRENT.ofHighest * amperes.highest, FAULT_CURRENT.ofLowest * amperes.lowest) &&
+      circuit.currents.some((name) => metrics.channels[name].fundamental > metrics.channels[name].rms / 2)
+    );
   }
 
   private measure(open: OpenSection, end: number, frame: Frame): Metrics | undefined {
@@ -185,7 +225,9 @@ export class SectionFinder {
     const channels = byName(names, (i) => toSamples(buffer.view(i, from, to)));
     const sizeOf = (name: string): number =>
       Number(frame.channels[name].amplitude[estimate.orders.indexOf(1)]) * unitScale(estimate.units, name);
-    const phases = this.circuit.voltages.length ? this.circuit.voltages : this.circuit.currents;
+    const { voltages, currents } = this.circuit;
+    const hasVoltage = voltages.some((name) => sizeOf(name) > MIN_VOLTAGE_SHARE * this.peakVolts);
+    const phases = hasVoltage || !currents.length ? voltages : currents;
     const reference =
       phases.find((name) => sizeOf(name) >= 0.1 * Math.max(...phases.map(sizeOf))) ?? referenceOf(estimate);
     return measureSpan({ ...estimate, time: this.timeIn(open, from), channels }, frame, reference, this.options);

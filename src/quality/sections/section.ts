@@ -12,6 +12,8 @@ import type { AggregatorOptions } from '../metrics/settings';
 
 /** A line is dead below this share of the record's highest voltage. */
 const DEAD_SHARE = 0.1;
+/** Below this share, a voltage has no angle or THD worth giving. */
+export const MIN_VOLTAGE_SHARE = 0.02;
 /** Parts are alike if no fundamental differs by more than these shares of its kind's largest, nor the frequency by more hertz. */
 const ALIKE = { voltage: 0.02, current: 0.08, hertz: 0.2, degrees: 2 };
 
@@ -60,18 +62,25 @@ export const levelOf = ({ channels }: Pick<Section, 'channels'>, names: readonly
   Math.max(0, ...names.map((name) => channels[name].fundamental * scaleOf(channels[name].unit)));
 
 /** `peakVolts` is the highest RMS that a voltage has had. */
+export const isLiveIn = (values: Pick<Section, 'channels'>, name: string, peakVolts: number): boolean =>
+  levelOf(values, [name]) >= DEAD_SHARE * peakVolts;
+
+/** With `hasFaultCurrent`, a line with no voltage is not dead. */
 export function sectionOf(
   metrics: Metrics,
   span: Pick<Section, 'time' | 'duration' | 'changing'>,
   peakVolts: number,
+  hasFaultCurrent: boolean,
 ): Section {
   const { frequency, flags, channels, power, sequences, lineVoltages, circuit } = metrics;
-  const isLive = (name: string): boolean => levelOf(metrics, [name]) >= DEAD_SHARE * peakVolts;
-  const dead = circuit.voltages.length > 0 && !circuit.voltages.some(isLive);
+  const dead =
+    circuit.voltages.length > 0 &&
+    !hasFaultCurrent &&
+    !circuit.voltages.some((name) => isLiveIn(metrics, name, peakVolts));
   const isUnknown = dead || flags.includes('unsynchronised');
   const names = Object.keys(channels);
   const hasRatios = (name: string): boolean =>
-    !isUnknown && (!circuit.voltages.includes(name) || levelOf(metrics, [name]) > 0.02 * peakVolts);
+    !isUnknown && (!circuit.voltages.includes(name) || levelOf(metrics, [name]) > MIN_VOLTAGE_SHARE * peakVolts);
   return {
     ...span,
     frequency: isUnknown ? null : frequency,
@@ -115,24 +124,19 @@ export function differenceOf(
 
 /** From a frame at the end of one section to the first still one of the next. Nothing for a small turn, or a long way between them. */
 export function phaseJumpOf(
-  before: Frame,
-  after: Frame,
+  [earlier, before]: readonly [Section, Frame],
+  [later, after]: readonly [Section, Frame],
   names: readonly string[],
   first: number,
 ): Section['phaseJump'] {
-  if (
-    (after.time - before.time) * before.frequency > 6000 ||
-    Math.abs(after.frequency - before.frequency) > ALIKE.hertz
-  )
-    return undefined;
+  // A fault can leave the FLL some tenths of a hertz off, which would pass for a jump.
+  const { frequency } = earlier.duration > later.duration ? earlier : later;
+  const isSameFrequency = Math.abs((later.frequency ?? NaN) - (earlier.frequency ?? NaN)) <= ALIKE.hertz;
+  if (!frequency || !isSameFrequency || (after.time - before.time) * frequency > 6000) return undefined;
   const jumps = names.flatMap((name) => {
-    const [a, b] = [before, after].map(({ channels }) => ({
-      size: channels[name].amplitude[first] ?? 0,
-      rad: channels[name].phase[first] ?? 0,
-    }));
-    const degrees = wrapAngle(b.rad - a.rad - turnRad(before, after.time)) / RADIANS_PER_DEGREE;
-    const areLive = Math.min(a.size, b.size) > DEAD_SHARE * Math.max(a.size, b.size);
-    return areLive && Math.abs(degrees) > ALIKE.degrees ? [[name, degrees] as const] : [];
+    const [a, b] = [before, after].map(({ channels }) => channels[name].phase[first] ?? 0);
+    const degrees = wrapAngle(b - a - turnRad({ ...before, frequency }, after.time)) / RADIANS_PER_DEGREE;
+    return Math.abs(degrees) > ALIKE.degrees ? [[name, degrees] as const] : [];
   });
   return jumps.length ? Object.fromEntries(jumps) : undefined;
 }

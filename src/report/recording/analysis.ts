@@ -40,7 +40,7 @@ export async function analyseRecording(
   /** Screens the blocks that wait, at first, and then passes them on. */
   async function analyse(isWhole: boolean): Promise<void> {
     if (!analyst && head.length) {
-      const ranges = settings.scale ? new Map<string, number>() : recorder.ranges;
+      const ranges = Number(settings.scale || 1) === 1 ? recorder.ranges : new Map<string, number>();
       const screening = screeningOf(head, isWhole, settings.nominalFrequency ?? settings.frequency, ranges);
       analyst = new Analyst(
         { ...settings, frequency: screening.frequencyHz ?? settings.frequency },

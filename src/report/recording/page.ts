@@ -65,7 +65,7 @@ function course({ summary, whole }: Analysis): Content {
     return markup`<li>${kind} at ${at}: ${level} for ${lasts}, on ${channels}</li>`;
   });
   return markup`<section class="sheet"><h2>The whole record, ${durationText(duration)}</h2><ul>${faults}</ul>${whole.plots(sections).map((plot) => figure(plot.title, lineChart(plot), 190))}
-${status && figure('Status channels that change', status.option, status.height)}${sectionTables(summary).map(htmlTable)}</section>`;
+${status && figure(status.title, status.option, status.height)}${sectionTables(summary).map(htmlTable)}</section>`;
 }
 
 export function recordingPage(name: string, analysis: Analysis, credits: Pick<Sheet, 'site' | 'author'> = {}): string {

@@ -19,7 +19,7 @@ const MIN_FUNDAMENTAL = { ofAc: 0.3, ofDc: 0.01 };
 /** DC is a channel's nature if it is this many times its AC. Where its name gives a phase, it must also be this share of the other phases. */
 const MIN_DC = { overAc: 2, ofPhases: 0.1 };
 /** An open input has next to nothing of its range, or of a volt, and no clean sine. At the least levels, that is not asked. */
-const OPEN_INPUT = { rangeShare: 0.002, volts: 0.5, leastVolts: 0.05, maxPurity: 0.8 };
+const OPEN_INPUT = { rangeShare: 0.002, maxRangeVolts: 2e6, volts: 0.5, leastVolts: 0.05, maxPurity: 0.8 };
 /** A capture with fewer nominal cycles is searched for a higher frequency. */
 const MIN_NOMINAL_CYCLES = 3;
 
@@ -98,12 +98,13 @@ export function screeningOf(
   }));
   type Channel = (typeof characters)[number];
 
-  function isOpen({ name, quantity, guessed, ac, dc, purity, scale }: Channel): boolean {
+  function isOpen({ name, quantity, guessed, ac, dc, fundamental, purity, scale }: Channel): boolean {
     if (!isWhole || quantity !== 'voltage' || guessed) return false;
     const [range, volts, isNoise] = [ranges.get(name), ac * scale, purity < OPEN_INPUT.maxPurity];
-    return range
-      ? ac < OPEN_INPUT.rangeShare * range && (isNoise || volts < OPEN_INPUT.volts)
-      : volts < OPEN_INPUT.volts && (isNoise || (volts < OPEN_INPUT.leastVolts && Math.abs(dc) > ac));
+    // Some files state the range of their number type, so a small share of it proves nothing alone.
+    const isLow = range !== undefined && range * scale < OPEN_INPUT.maxRangeVolts && ac < OPEN_INPUT.rangeShare * range;
+    if (isLow && (volts < OPEN_INPUT.volts || (isNoise && !fundamental))) return true;
+    return volts < OPEN_INPUT.volts && (isNoise || (volts < OPEN_INPUT.leastVolts && Math.abs(dc) > ac));
   }
   const isFlat = ({ fundamental, dc, ac, derived }: Channel): boolean =>
     !fundamental && (derived || Math.abs(dc) > MIN_DC.overAc * ac);
@@ -120,11 +121,13 @@ export function screeningOf(
       levelOf(channel.quantity) > 0 &&
       (!channel.conductor || Math.abs(channel.dc) * channel.scale > MIN_DC.ofPhases * levelOf(channel.quantity)),
   );
+  // The hum on an open input is no supply.
+  const hasSupply = characters.some((other) => other.quantity === 'voltage' && other.fundamental && !isOpen(other));
   const open = characters.filter(
     (channel) =>
       !dcSide.includes(channel) &&
       isOpen(channel) &&
-      (channel.conductor !== 'neutral' || !levelOf('voltage')) &&
+      (channel.conductor !== 'neutral' || !hasSupply) &&
       characters.every((other) => other.quantity !== 'voltage' || other.group !== channel.group || isOpen(other)),
   );
   const namesOf = (channels: readonly Channel[]): string[] => channels.map(({ name }) => name);

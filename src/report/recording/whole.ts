@@ -14,7 +14,7 @@ const MAX_POINTS = 1600;
 /** In a longer record the cycles would hide each other. Each point of its envelope spans over a cycle. */
 const MAX_WAVEFORM_SECONDS = 2;
 const ENVELOPE = { points: 300, minSeconds: 0.025 };
-const MAX_STATUS_LINES = 16;
+const MAX_STATUS_LINES = 48;
 
 export class WholeRecord {
   private readonly points = new Map<string, Point[]>();
@@ -49,8 +49,9 @@ export class WholeRecord {
   }
 
   /** One lane for each channel, in the order of their first changes. */
-  statusChart(changes: readonly StatusChange[]): { option: EChartsCoreOption; height: number } {
-    const lanes = [...groupBy(changes, ({ name }) => name)].slice(0, MAX_STATUS_LINES);
+  statusChart(changes: readonly StatusChange[]): { title: string; option: EChartsCoreOption; height: number } {
+    const changing = [...groupBy(changes, ({ name }) => name)];
+    const lanes = changing.slice(0, MAX_STATUS_LINES);
     const lines = lanes.map(([name, all], i) => {
       const levelOf = (value: number): number => lanes.length - 1 - i + 0.1 + 0.45 * value;
       const edges = all.flatMap(({ time, value }): Point[] =>
@@ -80,6 +81,7 @@ export class WholeRecord {
       z: 5,
     };
     return {
+      title: `Status channels that change${changing.length > lanes.length ? `: the first ${lanes.length} of ${changing.length}` : ''}`,
       option: { ...lineChart({ ...this.axis, yName: '', lines }), legend: { show: false }, yAxis },
       height: 70 + 28 * lanes.length,
     };

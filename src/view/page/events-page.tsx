@@ -3,21 +3,32 @@ import { useEffect, useMemo, useRef } from 'preact/hooks';
 import type { StoredEvent } from '../../history/store/occasional';
 import type { VoltageEvent } from '../../quality/event';
 import { lineChart } from '../../report/charts';
-import { eventDuration, eventLevel, eventName, faultText } from '../../report/format';
+import { eventDuration, eventLevel, eventName, faultText, originText } from '../../report/format';
 import { isOutsideItic, iticChart } from '../../report/itic';
 import type { Table } from '../../report/table';
 import type { TitledPlot } from '../../report/wave-plots';
 import { HOUR_MS } from '../../time/timestamps';
 import { isSameEvent, listedEvents } from '../event-list';
 import { Chart } from './chart';
-import { Card, DATES, NeedsHistory, type PageProps, Progress, State, TextTable } from './parts';
+import {
+  Card,
+  DATES,
+  eventId,
+  NeedsHistory,
+  type PageProps,
+  Progress,
+  SAMPLE_FILES,
+  State,
+  TextTable,
+  WATCHING_NEEDS,
+} from './parts';
 import { PeriodPicker, usePeriod } from './period';
 import { choose, linkTo } from './place';
 import { urlOf, useAnswers } from './server';
 
 const MAX_LISTED = 300;
+const ORIGIN_HINT = 'A current that rises far more than the voltage falls has likely caused the dip. This is no proof.';
 
-const idOf = ({ time, type, order }: VoltageEvent): string => [time, type, order].join('_');
 const levelText = (event: VoltageEvent): string =>
   `${eventLevel(event)}${event.duration === null ? ' at first' : faultText(event)}`;
 
@@ -42,15 +53,11 @@ function EventDetail({ meter, id, version }: { meter: string; id: string; versio
     'In the plots of harmonics, dots are settled values. Where only a faint line runs, the signal was still changing, and part of the value is that change.';
   return (
     <Card
-      title={event && `${eventName(event)} at ${DATES.second(event.time)}`}
+      title={event && `${eventName(event)} at ${DATES.millisecond(event.time)}`}
       hint={event?.hasWaveform ? hint : undefined}
     >
       <div ref={top} tabIndex={-1} class="row" style={{ outline: 0, scrollMarginTop: '60px' }}>
-        {event?.hasWaveform && [
-          download('csv', 'Samples as CSV'),
-          download('cfg', 'COMTRADE .cfg'),
-          download('dat', 'COMTRADE .dat'),
-        ]}
+        {event?.hasWaveform && SAMPLE_FILES.map(([save, label]) => download(save, label))}
         <a class="button" href={linkTo({ event: undefined })}>
           Back to the list
         </a>
@@ -63,6 +70,11 @@ function EventDetail({ meter, id, version }: { meter: string; id: string; versio
             (event.duration === null
               ? 'Its waveform comes when it ends.'
               : 'It has no waveform. Turn on "Keep waveform" in the events node.')}
+        </p>
+      )}
+      {event?.origin !== undefined && (
+        <p>
+          <b>{originText(event)}.</b> <span class="quiet">{ORIGIN_HINT}</span>
         </p>
       )}
       {event?.tables.map((table, i) => (
@@ -87,7 +99,7 @@ function EventList({
   isOpen: (event: VoltageEvent) => boolean;
   linked: boolean;
 }): JSX.Element {
-  if (!events.length) return <p>{linked ? 'No event was recorded in this period.' : 'No event has come so far.'}</p>;
+  if (!events.length) return <></>;
   return (
     <table class="stacked">
       <thead>
@@ -97,16 +109,17 @@ function EventList({
           <th>Duration</th>
           <th>Level</th>
           <th class="text">Channels</th>
+          <th class="text">Origin</th>
         </tr>
       </thead>
       <tbody>
         {events.toReversed().map((event) => (
-          <tr key={idOf(event)}>
+          <tr key={eventId(event)}>
             <th>
               {linked ? (
-                <a href={linkTo({ event: idOf(event) })}>{DATES.second(event.time)}</a>
+                <a href={linkTo({ event: eventId(event) })}>{DATES.millisecond(event.time)}</a>
               ) : (
-                DATES.second(event.time)
+                DATES.millisecond(event.time)
               )}
             </th>
             <td>{isOutsideItic(event) ? <State level="bad">{eventName(event)}</State> : eventName(event)}</td>
@@ -121,6 +134,7 @@ function EventList({
             </td>
             <td>{levelText(event)}</td>
             <td class="text">{event.channels.join(', ')}</td>
+            <td class="text">{originText({ ...event, current: undefined })}</td>
           </tr>
         ))}
       </tbody>
@@ -134,7 +148,7 @@ export function EventsPage({ meter, detail, choices, hasHistory }: PageProps): J
   const recent = detail?.events ?? [];
   const query = { kind: 'events', stream: meter, from, to: hours ? to + HOUR_MS : to };
   const newest = recent.at(-1);
-  const version = newest && `${idOf(newest)} ${newest.duration}`;
+  const version = newest && `${eventId(newest)} ${newest.duration}`;
   const asked = useAnswers<StoredEvent[]>(
     hasHistory && meter !== undefined ? [urlOf('history', { ...query, limit: MAX_LISTED })] : [],
     version,
@@ -145,9 +159,10 @@ export function EventsPage({ meter, detail, choices, hasHistory }: PageProps): J
   const isOpen = (event: VoltageEvent): boolean =>
     detail?.summary.level !== 'dead' && open.some((other) => isSameEvent(other, event));
   const events = hasHistory ? listedEvents(stored ?? [], open) : recent;
+  const isUnwatched = detail !== undefined && detail.summary.level !== 'dead' && !detail.summary.isWatched;
   const curve = useMemo(
     () => ({ ...iticChart(events), tooltip: { show: false } }),
-    [events.map(idOf).join(), events.at(-1)?.duration],
+    [events.map(eventId).join(), events.at(-1)?.duration],
   );
   if (hasHistory && meter !== undefined && choices.event)
     return <EventDetail meter={meter} id={choices.event} version={version} />;
@@ -164,6 +179,14 @@ export function EventsPage({ meter, detail, choices, hasHistory }: PageProps): J
         title="Events, newest first"
         hint={`A dip is a short fall of the voltage, and a swell a short rise. A ▲ marks one outside the ITIC curve.${events.length >= MAX_LISTED ? ` These are the newest ${MAX_LISTED}.` : ''}`}
       >
+        {isUnwatched && (
+          <p>
+            <State level="doubtful">Nothing is watching this meter for events.</State> {WATCHING_NEEDS}
+          </p>
+        )}
+        {!isUnwatched && !events.length && (stored || !hasHistory) && (
+          <p>{hasHistory ? 'No event was recorded in this period.' : 'No event has come so far.'}</p>
+        )}
         {hasHistory && !stored ? <Progress asked={asked} /> : <EventList {...{ events, isOpen }} linked={hasHistory} />}
         {Boolean(stored?.length) && (
           <p>
@@ -181,7 +204,7 @@ export function EventsPage({ meter, detail, choices, hasHistory }: PageProps): J
           label="The events on the ITIC curve"
           option={curve}
           height={320}
-          onPick={([, , index]) => hasHistory && choose({ event: idOf(events[index]) })}
+          onPick={([, , index]) => hasHistory && choose({ event: eventId(events[index]) })}
         />
       </Card>
     </>

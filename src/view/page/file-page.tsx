@@ -5,12 +5,18 @@ import type { Analysed } from '../upload';
 import { Card, Paper, State } from './parts';
 import { request } from './server';
 
+/** As an oscilloscope numbers its inputs. They read volts whatever their probes measure. */
+const INPUT_NAME = /^(ch|chan|channel|c|ai|input|trace)?[ _]?(\d+|[a-d])$/i;
+
+const areInputs = ({ channels }: Analysed): boolean =>
+  channels.length > 1 && channels.every(({ name, unit }) => INPUT_NAME.test(name) && unit === channels[0].unit);
+
 export function FilePage(): JSX.Element {
   const form = useRef<HTMLFormElement>(null);
   const running = useRef<AbortController | undefined>(undefined);
   const [files, setFiles] = useState<File[]>([]);
-  const [state, setState] = useState<{ busy?: boolean; result?: Analysed; error?: string }>({});
-  const { busy, result, error } = state;
+  const [state, setState] = useState<{ busy?: boolean; result?: Analysed; asks?: boolean; error?: string }>({});
+  const { busy, result, asks, error } = state;
   const saveUrl = useMemo(
     () => result && URL.createObjectURL(new Blob([result.html], { type: 'text/html' })),
     [result],
@@ -18,7 +24,7 @@ export function FilePage(): JSX.Element {
   useEffect(() => () => URL.revokeObjectURL(saveUrl ?? ''), [saveUrl]);
   useEffect(() => () => running.current?.abort(), []);
 
-  function analyse(chosen: File[]): void {
+  function analyse(chosen: File[], isAnswer = false): void {
     if (!chosen.length || busy) return;
     const body = new Blob(chosen);
     // A browser would send all of it before it reads the refusal.
@@ -42,7 +48,7 @@ export function FilePage(): JSX.Element {
       body,
       signal,
     }).then(
-      (answer) => setState({ result: answer }),
+      (answer) => setState({ result: answer, asks: !isAnswer && areInputs(answer) }),
       ({ message }: Error) => setState({ error: message }),
     );
   }
@@ -84,13 +90,20 @@ export function FilePage(): JSX.Element {
           hidden={!files.length}
           onSubmit={(event) => {
             event.preventDefault();
-            analyse(files);
+            analyse(files, true);
           }}
         >
           {result && (
             <p>
               The channels are {result.channels.map(({ name, unit }) => `${name} (${unit || 'no unit'})`).join(', ')}.
-              If their units or sizes are wrong, correct them here.
+              {asks ? (
+                <State level="doubtful">
+                  What did each one measure? Their names do not tell. Give their units, such as V, A, and their probes’
+                  factors. Then press Analyse again.
+                </State>
+              ) : (
+                'If their units or sizes are wrong, correct them here.'
+              )}
             </p>
           )}
           <div class="fields">
@@ -122,8 +135,9 @@ export function FilePage(): JSX.Element {
           {error && <State level="bad">{error}</State>}
         </p>
       </Card>
-      {result && (
+      {result && !asks && (
         <Card>
+          {' '}
           <Paper html={result.html}>
             <a class="button" href={saveUrl} download={`${files[0].name}.html`}>
               Save

@@ -30,7 +30,7 @@ function optionOf(points: readonly SpectrumPoint[], { from, to }: Period) {
   const max = Math.ceil(data.reduce((most, [, , percent]) => Math.max(most, percent), 1));
   return {
     animation: false,
-    grid: { left: 62, right: 24, top: 44, bottom: 30 },
+    grid: { left: 62, right: 42, top: 44, bottom: 30 },
     tooltip: {
       trigger: 'item',
       formatter: ({ value: [x, y, percent] }: { value: number[] }) => `${times[x]}\nOrder ${orders[y]}: ${percent} %`,

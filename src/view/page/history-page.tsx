@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { capitalised } from '../../core/text';
-import { significant } from '../../dsp/tools/numbers';
+import { median, significant } from '../../dsp/tools/numbers';
 import type { StreamSummary } from '../../history/answers';
 import type { TrendPoint } from '../../history/trend';
 import {
@@ -18,7 +18,9 @@ import { criterionName } from '../../quality/standards/names';
 import { type Line, lineChart, type Point } from '../../report/charts';
 import { fixed, measured, roughDuration } from '../../report/format';
 import { Chart } from './chart';
+import { Coverage, useUsage } from './energy-page';
 import { HeatMap } from './heat-map';
+import { limitLines } from './limit-lines';
 import { Card, DATES, NeedsHistory, type PageProps, Progress, Scroll, Select } from './parts';
 import { type Period, PeriodPicker, showPeriod, usePeriod } from './period';
 import { urlOf, useAnswers } from './server';
@@ -104,7 +106,9 @@ function Trend({
   quantity,
   channels,
   period,
+  known,
 }: {
+  known: Pick<PageProps, 'detail' | 'stored'>;
   meter: string;
   quantity: Offer;
   channels: StreamSummary['channels'];
@@ -127,6 +131,8 @@ function Trend({
     `${idOf(quantity)} ${key}`,
   );
   const { answers } = asked;
+  const usage = useUsage(isSum ? meter : undefined, period).answers?.at(0);
+  const { limits, label: table } = limitLines(quantity, median(answers?.[0]?.map(({ mean }) => mean) ?? []), known);
   const option = useMemo(() => {
     const lines = answers?.map((points, i) => lineOf(names[i] ?? label, points, scale)) ?? [];
     const level = answers?.[0]?.at(-1)?.maximum ?? 0;
@@ -136,11 +142,12 @@ function Trend({
       ...DATES.axis(from, to),
       lines,
       yName: unit,
+      limits,
       dots,
       leastSpan: span ?? (unit === '%' || unit === '' ? 1 : 0),
       fromZero: span === undefined,
     });
-  }, [answers]);
+  }, [answers, limits.join()]);
   if (!answers) return <Progress asked={asked} />;
   if (!answers.some(({ length }) => length)) return <p>Nothing of this was recorded in this period.</p>;
   const text = (value: number): string =>
@@ -158,6 +165,8 @@ function Trend({
   return (
     <>
       <Chart label={`${label} over time`} option={option} height={320} onZoom={showPeriod} />
+      {limits.length > 0 && <p class="quiet">The dashed lines are the limits of {table}.</p>}
+      {usage && <Coverage usage={usage} />}
       {isSum && (
         <p class="quiet">
           Each point is the energy of up to {roughDuration(Math.max(...answers.flat().map(({ duration }) => duration)))}
@@ -196,7 +205,7 @@ function Trend({
   );
 }
 
-export function HistoryPage({ meter, stored, streams, choices, hasHistory }: PageProps): JSX.Element {
+export function HistoryPage({ meter, detail, stored, streams, choices, hasHistory }: PageProps): JSX.Element {
   const period = usePeriod(choices, 24);
   if (!hasHistory) return <NeedsHistory what="Trends need" />;
   if (!streams.answers)
@@ -232,7 +241,11 @@ export function HistoryPage({ meter, stored, streams, choices, hasHistory }: Pag
             options={offered.map((offer) => [idOf(offer), offer.label])}
           />
         </div>
-        <Trend {...{ meter, quantity, period }} channels={having(quantity.of ?? 'voltage').slice(0, 6)} />
+        <Trend
+          {...{ meter, quantity, period }}
+          known={{ detail, stored }}
+          channels={having(quantity.of ?? 'voltage').slice(0, 6)}
+        />
       </Card>
       <Card
         title="Harmonics over time"

@@ -7,6 +7,7 @@ import type { LimitCheck } from '../../quality/limits/checks';
 import { quantityName } from '../../quality/standards/names';
 import { fixed, measured, roughDuration } from '../../report/format';
 import { exceededIn, type MeterDetail } from '../snapshot';
+import { CaptureNow } from './capture-now';
 import { CycleTrace } from './harmonics';
 import { Directions, Spectrum, Waveforms } from './live-charts';
 import { Card, DATES, type PageProps, State } from './parts';
@@ -115,12 +116,19 @@ export function LivePage({ detail: live, snapshot, meter, stored, choices }: Pag
           </p>
         )}
         {!metrics && summary.level !== 'dead' && <p>Wire a metrics or limits node into the view.</p>}
+        {summary.isRemote && !metrics?.source && (
+          <p class="quiet">
+            Another Node-RED measures this meter, and keeps its samples. So there are no waveforms, no harmonics cycle
+            by cycle and no Capture now here.
+          </p>
+        )}
+        {live?.scope && <CaptureNow meter={summary.name} />}
       </section>
       {metrics && Object.keys(metrics.channels).length > 0 && <Levels {...{ metrics, detail, exceeded }} />}
       {/* In a blackout, the plots would show only noise. */}
       {metrics && !summary.isBlackout && (
         <>
-          {!metrics.source && <Waveforms {...{ metrics, detail, choices }} />}
+          {!metrics.source && !summary.isRemote && <Waveforms {...{ metrics, detail, choices }} />}
           {detail.spectrum && <CycleTrace {...{ metrics, detail, choices }} />}
           {Object.values(metrics.channels).some(({ harmonics }) => harmonics.length) && (
             <Spectrum {...{ metrics, detail, choices }} />

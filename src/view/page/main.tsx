@@ -5,20 +5,26 @@ import { messageOf } from '../../core/text';
 import type { StreamSummary } from '../../history/answers';
 import { MINUTE_MS } from '../../time/timestamps';
 import type { NodeReport } from '../snapshot';
+import { ComparePage } from './compare-page';
+import { EnergyPage } from './energy-page';
 import { EventsPage } from './events-page';
 import { FilePage } from './file-page';
 import { HistoryPage } from './history-page';
 import { LivePage } from './live-page';
+import { LogPage } from './log-page';
 import { MetersPage } from './meters-page';
-import { Card, DATES, type PageProps, Select, State, meterName } from './parts';
+import { Card, DATES, meterName, type PageProps, Select, State } from './parts';
 import { linkTo, usePlace } from './place';
 import { ReportPage } from './report-page';
 import { urlOf, useAnswers, useFeed } from './server';
 
 const PAGES: { id: string; title: string; Page: (props: PageProps) => JSX.Element; ofMeter?: true; isLive?: true }[] = [
   { id: 'meters', title: 'Meters', Page: MetersPage },
+  { id: 'log', title: 'Log', Page: LogPage },
   { id: 'live', title: 'Live', Page: LivePage, ofMeter: true, isLive: true },
-  { id: 'history', title: 'History', Page: HistoryPage, ofMeter: true },
+  { id: 'history', title: 'History', Page: HistoryPage, ofMeter: true, isLive: true },
+  { id: 'energy', title: 'Energy', Page: EnergyPage, ofMeter: true },
+  { id: 'compare', title: 'Compare', Page: ComparePage, ofMeter: true },
   { id: 'events', title: 'Events', Page: EventsPage, ofMeter: true, isLive: true },
   { id: 'report', title: 'Report', Page: ReportPage, ofMeter: true },
   { id: 'file', title: 'Open a file', Page: FilePage },
@@ -96,7 +102,7 @@ function App(): JSX.Element {
             </a>
           ))}
         </nav>
-        {ofMeter && meter !== undefined && (
+        {ofMeter && id !== 'compare' && meter !== undefined && (
           <Select label="Meter" name="meter" value={meter} options={names.map((name) => [name, labelOf(name)])} />
         )}
       </header>
@@ -109,7 +115,7 @@ function App(): JSX.Element {
         {feed && (
           <Guard key={ofMeter ? `${id} ${meter}` : id}>
             <Page
-              {...{ choices, snapshot, meter, detail, streams, allStored }}
+              {...{ choices, snapshot, meter, detail, streams, allStored, names, labelOf }}
               hasHistory={known.hasHistory}
               stored={allStored.find(({ name }) => name === meter)}
             />

@@ -1,8 +1,12 @@
 import type { JSX } from 'preact';
+import { startOf, type Tally } from '../../history/log';
 import { fixed, measured, prefixed, roughDuration } from '../../report/format';
+import { HOUR_MS } from '../../time/timestamps';
 import { CHECK_SETUP, type MeterSummary } from '../snapshot';
-import { Card, DATES, Judged, type PageProps, State, meterName } from './parts';
+import { Card, DATES, entryName, Judged, meterName, Name, type PageProps, State } from './parts';
+import { usePeriod } from './period';
 import { linkTo } from './place';
+import { urlOf, useAnswers, usePaced } from './server';
 
 function voltageText({ voltage, isBlackout }: MeterSummary): string {
   if (!voltage) return '–';
@@ -13,11 +17,37 @@ function voltageText({ voltage, isBlackout }: MeterSummary): string {
     : `${highest < 100 ? measured(lowest) : fixed(lowest, highest < 1000 ? 1 : 0)} to ${measured(highest, unit)}`;
 }
 
-const Row = ({ meter }: { meter: MeterSummary }): JSX.Element => (
+/** More than this is shown as "or more". */
+const MAX_COUNTED = 1000;
+
+/** Its events and alarms of the last 24 hours. */
+function Logged({ meter, tallies }: { meter: MeterSummary; tallies?: readonly Tally[] }): JSX.Element {
+  const tally = tallies?.find(({ stream }) => stream === meter.name);
+  if (!tally) return <>{!tallies ? '…' : meter.isWatched ? '0' : <span class="quiet">not watched</span>}</>;
+  const { count, last } = tally;
+  return (
+    <>
+      <a class="doubtful" href={linkTo({ hours: '24', from: undefined, to: undefined }, 'log')}>
+        {count < MAX_COUNTED ? count : `${MAX_COUNTED} or more`}
+      </a>
+      <div class="quiet">
+        {entryName(last)}, {roughDuration(Math.max(0, Date.now() - startOf(last)))} ago
+      </div>
+    </>
+  );
+}
+
+const Row = ({ meter, tallies }: { meter: MeterSummary; tallies?: readonly Tally[] }): JSX.Element => (
   <tr>
     <th>
-      <a href={linkTo({ meter: meter.name }, 'live')}>{meterName(meter)}</a>{' '}
-      {meter.label && <small>{meter.name}</small>}
+      <a href={linkTo({ meter: meter.name }, 'live')}>
+        <Name>{meterName(meter)}</Name>
+      </a>{' '}
+      {meter.label && (
+        <small>
+          <Name>{meter.name}</Name>
+        </small>
+      )}
     </th>
     <td class="text">
       <State level={meter.level}>{meter.state}</State>
@@ -41,11 +71,20 @@ const Row = ({ meter }: { meter: MeterSummary }): JSX.Element => (
     <td data-label="Total power">
       {meter.watts === null ? '–' : prefixed(meter.watts, 'W', meter.isBlackout ? 100 : meter.watts)}
     </td>
+    <td data-label="Events and alarms, 24 h">
+      <Logged {...{ meter, tallies }} />
+    </td>
     <td class="text bad">{meter.alarms.join(' ')}</td>
   </tr>
 );
 
 export function MetersPage({ snapshot, allStored }: PageProps): JSX.Element {
+  const { from, to } = usePeriod({}, 24);
+  const tallies = useAnswers<Tally[]>(
+    [urlOf('history', { kind: 'tallies', from, to: to + HOUR_MS, limit: MAX_COUNTED })],
+    usePaced(snapshot?.logged),
+    'tallies',
+  ).answers?.[0];
   if (!snapshot) return <></>;
   const { meters } = snapshot;
   const silent = allStored.filter(({ name }) => !meters.some((meter) => meter.name === name));
@@ -70,12 +109,15 @@ export function MetersPage({ snapshot, allStored }: PageProps): JSX.Element {
                 <th>
                   Power <small>total</small>
                 </th>
-                <th class="text">Alarms</th>
+                <th>
+                  Events and alarms <small>24 hours</small>
+                </th>
+                <th class="text">Alarms now</th>
               </tr>
             </thead>
             <tbody>
               {meters.map((meter) => (
-                <Row key={meter.name} meter={meter} />
+                <Row key={meter.name} {...{ meter, tallies }} />
               ))}
             </tbody>
           </table>
@@ -88,7 +130,9 @@ export function MetersPage({ snapshot, allStored }: PageProps): JSX.Element {
           <ul>
             {silent.map(({ name, label, to }) => (
               <li key={name}>
-                <a href={linkTo({ meter: name }, 'history')}>{meterName({ name, label })}</a>{' '}
+                <a href={linkTo({ meter: name }, 'history')}>
+                  <Name>{meterName({ name, label })}</Name>
+                </a>{' '}
                 <State level="dead">No live data</State>{' '}
                 {to !== null && <small>recorded until {DATES.minute(to)}</small>}
               </li>

@@ -2,7 +2,10 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import type { StreamSummary } from '../../history/answers';
+import { isAlarm, type LogEntry } from '../../history/log';
+import type { VoltageEvent } from '../../quality/event';
 import { Dates } from '../../report/dates';
+import { eventName } from '../../report/format';
 import type { Table } from '../../report/table';
 import type { Level, MeterDetail, Snapshot } from '../snapshot';
 import { type Choices, choose } from './place';
@@ -23,9 +26,31 @@ export interface PageProps {
   /** The question for `stored` and `allStored`, which say nothing until it has its answer. */
   readonly streams: Asked<unknown>;
   readonly allStored: readonly StreamSummary[];
+  /** Every meter that is live or stored, and what people call one. */
+  readonly names: readonly string[];
+  readonly labelOf: (name: string) => string;
 }
 
 export const meterName = ({ name, label }: { name: string; label?: string }): string => label ?? (name || '(no topic)');
+
+/** A name that breaks after a slash or the like, and inside a word only if it must. */
+export const Name = ({ children }: { children: string }): JSX.Element => (
+  <>{children.split(/(?<=[/_.:])/).flatMap((part, i) => (i ? [<wbr key={i} />, part] : part))}</>
+);
+
+export const WATCHING_NEEDS = 'That needs an events node, and a meter that sends samples.';
+
+/** The downloads of a waveform, by their extension. */
+export const SAMPLE_FILES = [
+  ['csv', 'Samples as CSV'],
+  ['cfg', 'COMTRADE .cfg'],
+  ['dat', 'COMTRADE .dat'],
+] as const;
+
+/** Its name in the address. */
+export const eventId = ({ time, type, order }: VoltageEvent): string => [time, type, order].join('_');
+
+export const entryName = (entry: LogEntry): string => (isAlarm(entry) ? 'Alarm' : eventName(entry));
 
 export const State = ({ level, children }: { level: Level; children: ComponentChildren }): JSX.Element => (
   <span class={level}>

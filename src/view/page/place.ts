@@ -35,3 +35,13 @@ export function usePlace(): Place {
   }, []);
   return place;
 }
+
+const TYPING_PAUSE_MS = 700;
+let typingTimer: ReturnType<typeof setTimeout> | undefined;
+
+/** Applies what a viewer types once they pause, so that they need not leave the field. With `isDone`, it does so at once. */
+export function afterTyping(apply: () => unknown, isDone = false): void {
+  clearTimeout(typingTimer);
+  if (isDone) apply();
+  else typingTimer = setTimeout(apply, TYPING_PAUSE_MS);
+}

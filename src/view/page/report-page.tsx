@@ -4,7 +4,7 @@ import type { Report } from '../../history/survey/verdict';
 import { SLOT_MS } from '../../time/slot-clock';
 import { Card, DATES, NeedsHistory, type PageProps, Paper, Progress, Select } from './parts';
 import { PeriodPicker, usePeriod } from './period';
-import { choose } from './place';
+import { afterTyping, choose } from './place';
 import { urlOf, useAnswers } from './server';
 
 const NOMINAL = { nominal: 'Nominal voltage, in the meter’s unit' };
@@ -59,7 +59,10 @@ export function ReportPage({ meter, choices, hasHistory }: PageProps): JSX.Eleme
             <input
               inputMode={name in CREDITS ? 'text' : 'decimal'}
               defaultValue={choices[name]}
-              onChange={({ currentTarget }) => choose({ [name]: currentTarget.value || undefined })}
+              onInput={({ currentTarget }) => afterTyping(() => choose({ [name]: currentTarget.value || undefined }))}
+              onChange={({ currentTarget }) =>
+                afterTyping(() => choose({ [name]: currentTarget.value || undefined }), true)
+              }
             />
           </label>
         ))}

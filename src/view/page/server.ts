@@ -1,9 +1,10 @@
 /** The page's two ways of getting data: the live feed, and questions. */
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import type { Snapshot } from '../snapshot';
 import { parametersOf } from './place';
 
 const POLL_MS = 500;
+const PACE_MS = 3000;
 /** After this long without a snapshot, nothing counts as live. */
 const LOST_MS = 3000;
 const VIEWER = Math.random().toString(36).slice(2);
@@ -89,4 +90,16 @@ export function useAnswers<Answer>(urls: readonly string[], version?: unknown, s
     return () => controller.abort();
   }, [urls.join(), version]);
   return asked.subject === subject ? asked : {};
+}
+
+/** Follows `value`, but changes at most every few seconds, so that a flood of changes asks few questions. */
+export function usePaced<Value>(value: Value): Value {
+  const [paced, setPaced] = useState(value);
+  const newest = useRef(value);
+  newest.current = value;
+  useEffect(() => {
+    const timer = setInterval(() => setPaced(() => newest.current), PACE_MS);
+    return () => clearInterval(timer);
+  }, []);
+  return paced;
 }

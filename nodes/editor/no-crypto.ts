@@ -1,2 +1,0 @@
-/** Stands in for `node:crypto` in the editor's bundle, where nothing calls it. */
-export const createHash = undefined;

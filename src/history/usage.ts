@@ -1,0 +1,79 @@
+import { groupBy } from '../core/groups';
+import { significant, sum } from '../dsp/tools/numbers';
+import { Dates } from '../report/dates';
+import { SLOT_MS } from '../time/slot-clock';
+import { HOUR_MS, MINUTE_MS, startOfStep } from '../time/timestamps';
+import type { Query } from './query';
+import { byStep } from './store/changes';
+import { type Slot, WITHOUT_CHANNELS } from './store/slots';
+import { StreamSnapshot } from './store/snapshot';
+
+/** The energy of a period, day by day, and its highest demand. */
+
+const QUARTER_MS = 15 * MINUTE_MS;
+
+interface Amounts {
+  /** In Wh. */
+  imported: number;
+  exported: number;
+  /** The milliseconds in which power was measured. */
+  measuredTime: number;
+}
+
+export interface Usage extends Amounts {
+  /** The period, widened to whole ten minutes. */
+  from: number;
+  to: number;
+  /** The % of it that was measured. What is still to come does not count. */
+  measured: number;
+  /** The days of the query's time zone that have data. */
+  days: (Amounts & { date: string })[];
+  /**
+   * The quarter of an hour by the clock with the most energy imported, as its mean power in W. It is `estimated` if it
+   * rests on half of a 10-minute value.
+   */
+  demand: { time: number; active: number; estimated: boolean } | null;
+}
+
+const amountsOf = (slots: readonly Slot[]): Amounts => ({
+  imported: significant(sum(slots.map(({ energy }) => energy?.imported ?? 0)), 6),
+  exported: significant(sum(slots.map(({ energy }) => energy?.exported ?? 0)), 6),
+  measuredTime: Math.round(sum(slots.map(({ measuredMs }) => measuredMs))),
+});
+
+function demandOf(slots: readonly Slot[]): Usage['demand'] {
+  const halves = slots.flatMap(({ startMs, energy, firstHalfWh }) => {
+    const wh = energy?.imported ?? 0;
+    const first = firstHalfWh ?? wh / 2;
+    const estimated = firstHalfWh === undefined && startOfStep(startMs + SLOT_MS - 1, QUARTER_MS) > startMs;
+    return [first, wh - first].map((part, i) => ({ timeMs: startMs + (i * SLOT_MS) / 2, wh: part, estimated }));
+  });
+  const quarters = Array.from(
+    byStep(halves, QUARTER_MS, ({ timeMs }) => timeMs),
+    ([time, parts]) => ({
+      time,
+      active: significant((sum(parts.map(({ wh }) => wh)) * HOUR_MS) / QUARTER_MS, 6),
+      estimated: parts.some(({ estimated }) => estimated),
+    }),
+  );
+  return quarters.reduce<Usage['demand']>((a, b) => (b.active > (a?.active ?? 0) ? b : a), null);
+}
+
+export function usageOf(stream: StreamSnapshot, { fromMs, toMs, timeZone }: Query): Usage {
+  const [from, to] = [startOfStep(fromMs, SLOT_MS), SLOT_MS * Math.ceil(toMs / SLOT_MS)];
+  const slots = [...stream.slots(from, to, WITHOUT_CHANNELS)].filter(({ energy }) => energy);
+  const dates = new Dates(timeZone);
+  const total = amountsOf(slots);
+  const passedMs = Math.max(Math.min(to, Date.now()), slots.at(-1)?.untilMs ?? from) - from;
+  return {
+    from,
+    to,
+    ...total,
+    measured: Math.min(100, (100 * total.measuredTime) / passedMs || 0),
+    days: Array.from(
+      groupBy(slots, ({ startMs }) => dates.day(startMs)),
+      ([date, ofDay]) => ({ date, ...amountsOf(ofDay) }),
+    ),
+    demand: demandOf(slots),
+  };
+}
