@@ -134,7 +134,7 @@ export function faultText(event: VoltageEvent): string {
     : '';
 }
 
-const ORIGINS = { upstream: 'Likely from the grid', downstream: 'Likely behind this meter' };
+const ORIGINS = { upstream: 'Likely from the supply side', downstream: 'Likely behind this meter' };
 
 /** Empty for an event that has no origin, as at a meter with no currents. */
 export function originText({ origin, current }: VoltageEvent): string {

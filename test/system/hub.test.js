@@ -131,8 +131,8 @@ describe('two workers and a hub', () => {
     await startWorker(1);
     for (const end of [() => hub.stop(), () => kill(hub)]) {
       await statesAre('Within limits', 'Within limits');
+      await sleep(2000);
       assert.deepEqual(hub.logs, []);
-
       await end();
       await sleep(2000);
       await startHub();

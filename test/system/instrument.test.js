@@ -161,10 +161,13 @@ describe('the instrument', () => {
     await open('meters');
     await rowOf('dying').getByText('No data').waitFor();
     await page.reload();
-    assert.match((await cellsOf('dying')).join('|'), /^✖ No data\|\d+ s ago\|–\|–\|–\|–\|$/);
-    await shows('dark', '▲ No voltage|now|0.0 V|–|–|0.0 W|');
-    await shows('good', '● Within limits|now|230.3 V|50.00 Hz|5.0 %|5.976 kW|');
-    const names = await page.locator('tbody th').allInnerTexts();
+    await rowOf('dark')
+      .getByText(/Interruption, \d+ s ago/)
+      .waitFor();
+    assert.match((await cellsOf('dying')).join('|'), /^✖ No data\|\d+ s ago\|–\|–\|–\|–\|0\|$/);
+    await until(async () => (await cellsOf('dark')).join('|').startsWith('▲ No voltage|now|0.0 V|–|–|0.0 W|'));
+    await shows('good', '● Within limits|now|230.3 V|50.00 Hz|5.0 %|5.976 kW|0|');
+    const names = (await page.locator('tbody th').allInnerTexts()).filter((name) => name !== 'bursting');
     assert.deepEqual([...names.slice(0, 5), names.at(-1)], ['dying', 'past', 'dark', 'limping', MARKUP, 'good']);
     assert.match((await cellsOf('reversed'))[0], /clamp is probably reversed/);
     await open('live', 'dark');
@@ -197,7 +200,7 @@ describe('the instrument', () => {
     assert.match(await download('This list as CSV'), /dip/);
     await page.getByRole('link', { name: time }).click();
     await page
-      .getByRole('img', { name: /cycle by cycle/ })
+      .getByRole('img', { name: 'Current i2: harmonics, cycle by cycle' })
       .first()
       .locator('path')
       .first()
@@ -264,6 +267,8 @@ describe('the instrument', () => {
     const buffer = Buffer.from(supplyCsv({ header: 'time (s),CH1,CH2' }));
     await page.setInputFiles('[type=file]', { name: 'scope.csv', mimeType: 'text/csv', buffer });
     await sees('CH1 (no unit), CH2 (no unit)');
+    await sees('What did each one measure?');
+    assert.equal(await page.locator('iframe').count(), 0);
     await page.fill('[name=units]', 'V, A');
     await page.fill('[name=scale]', '1, 10');
     await page.keyboard.press('Enter');
@@ -358,6 +363,8 @@ describe('the instrument', () => {
       ['circuits', 230],
     ])
       meters.set(wiring, emulated(wiring, volts));
+    await red.deploy(instrumentFlow());
+    stopMeters = runMeters(red, meters);
     await open('live', 'delta');
     await shows(/^Line voltage/, '398.4 V|398.4 V|398.4 V');
     await sees('L1 is in phase');

@@ -78,7 +78,7 @@ describe('a whole site', () => {
       await sees('Order 5 <b>was</b> high.');
       const dips = await page.locator('tbody tr', { hasText: 'Dip' }).allInnerTexts();
       assert.equal(dips.length, 1);
-      assert.match(dips[0], /motor: .*Likely behind this meter[^]*drive: .*Likely from the grid/);
+      assert.match(dips[0], /motor: .*Likely behind this meter[^]*drive: .*Likely from the supply side/);
       await looksRight('log');
       await click('link', 'motor');
       await sees(/^Dip at .*:06\.0\d\d$/);

@@ -26,8 +26,8 @@ const CHANNEL = objectOf(
   { ...numbers('dc', 'crestFactor', 'kFactor', 'residual', 'signalling'), harmonics: byOrder('angle') },
 );
 const POWER = objectOf(
-  { harmonics: byOrder('active') },
-  { ...numbers('distortion', 'displacementFactor'), voltage: TEXT, current: TEXT },
+  {},
+  { harmonics: byOrder('active'), ...numbers('distortion', 'displacementFactor'), voltage: TEXT, current: TEXT },
 );
 const EXTREMES = objectOf({ channels: recordOf(recordOf(NUMBER_OR_NULL)) }, numbers('frequency'));
 const CHECK = objectOf(
@@ -66,7 +66,7 @@ export const checkWholeMetrics = checker(
         { neutralVoltage: TEXT, neutralCurrent: TEXT, earthVoltages: NAMES },
       ),
       power: objectOf({ phases: { ...arrayOf(POWER), maxItems: MAX_CHANNELS }, total: POWER }),
-      sequences: recordOf(objectOf({ harmonics: byOrder('positive', 'negative', 'zero') })),
+      sequences: recordOf(objectOf({}, { harmonics: byOrder('positive', 'negative', 'zero') })),
       energy: objectOf(byName(ENERGY_REGISTERS, () => NUMBER)),
       minimum: EXTREMES,
       maximum: EXTREMES,

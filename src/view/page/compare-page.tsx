@@ -38,7 +38,15 @@ function rowsOf(pair: Pair): string[][] {
   };
   const ofPhases = ROLES.flatMap((role) => {
     const sizes = pair.flatMap((side) => (side[role]?.harmonics ?? []).map((level, i) => ({ i, level: level ?? 0 })));
-    const largest = [...new Set(sizes.sort((a, b) => b.level - a.level).map(({ i }) => i))].slice(0, SHOWN.orders);
+    const top = Math.max(...sizes.map(({ level }) => level));
+    const largest = [
+      ...new Set(
+        sizes
+          .filter(({ level }) => level > top / 100)
+          .sort((a, b) => b.level - a.level)
+          .map(({ i }) => i),
+      ),
+    ].slice(0, SHOWN.orders);
     return [
       ...SHOWN.ofPhase.flatMap((name) =>
         named(
@@ -131,7 +139,7 @@ export function ComparePage({ meter = '', choices, hasHistory, names, labelOf }:
             <p>
               <State level={pair[i].count ? 'good' : 'doubtful'}>
                 {pair[i].count
-                  ? `${plural(pair[i].count, '10-minute value')}.`
+                  ? `It has ${plural(pair[i].count, 'value')} of ten minutes.`
                   : 'Nothing undisturbed was recorded in this period.'}
               </State>
             </p>
