@@ -3,7 +3,7 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { checker, FLAG, objectOf, TEXT, VERSION_1 } from '../core/schema';
 import { MAX_MESSAGE_BYTES, MAX_NAME_CHARACTERS } from '../core/size-limits';
 import { messageOf } from '../core/text';
-import { kindOf } from '../core/validate';
+import { kindOf, markValidated } from '../core/validate';
 import { withSevenDigits } from '../dsp/tools/numbers';
 import { checkWholeMetrics } from '../quality/limits/whole-metrics';
 import { checkMetrics } from '../quality/metrics/metrics';
@@ -50,7 +50,9 @@ function unpack(bytes: Uint8Array): HubMessage {
   try {
     const message: unknown = JSON.parse(gunzipSync(bytes, { maxOutputLength: MAX_MESSAGE_BYTES }).toString());
     checkShape(message);
-    checkResult((message as HubMessage).result);
+    const { result } = message as HubMessage;
+    checkResult(result);
+    markValidated(result);
     return message as HubMessage;
   } catch (cause) {
     throw new Error(`This is no result in the format hub: ${messageOf(cause)}`, { cause });
@@ -65,6 +67,9 @@ export function isForHub(payload: unknown): payload is Uint8Array {
   return payload instanceof Uint8Array;
 }
 
+/** The history and the view get each message in turn, and neither changes it. So it is unpacked once. */
+let newest: { readonly digest: string; readonly message: HubMessage } | undefined;
+
 /** Opens the workers' messages, each once. */
 export class HubReceiver {
   /** Two generations, so that old ones can be dropped at once. */
@@ -74,7 +79,7 @@ export class HubReceiver {
   open(bytes: Uint8Array): HubMessage | undefined {
     const digest = createHash('sha256').update(bytes).digest('base64');
     if (this.digests.some((known) => known.has(digest))) return undefined;
-    const message = unpack(bytes);
+    const { message } = (newest = newest?.digest === digest ? newest : { digest, message: unpack(bytes) });
     if (this.digests[0].add(digest).size >= REMEMBERED_MESSAGES) this.digests = [new Set(), this.digests[0]];
     return message;
   }

@@ -18,7 +18,7 @@ const SECONDS = { warm: 15, measured: 120 };
 function workersMessage() {
   const [analyser, aggregator] = [new Analyser(), new Aggregator({ interval: INTERVAL_MS })];
   const blocks = new Emulator({ phases: 3, sampleRate: 6400, wander: true, duration: 6500, startTime: 0 });
-  const metrics = [...blocks].flatMap((block) => aggregator.push(analyser.push(block))).at(-1);
+  const metrics = [...blocks].flatMap((block) => aggregator.push(analyser.push(block)))[1];
   return packForHub({ stream: '', watched: true, result: new LimitMonitor().push(metrics).report });
 }
 

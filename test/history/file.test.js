@@ -34,6 +34,19 @@ describe('the history’s file', () => {
     assert.deepEqual([history.store(windows(2, SLOT).slice(1)).trend('rms').length, history.faults], [2, []]);
   });
 
+  // The fixture has 400 windows of 3 s from START, with 4 % of order 5. The last 100 have 1800 W, and the others 600 W.
+  it('of version 2 opens whole', () => {
+    const history = openHistory({ file: fileWith(readFileSync(join(__dirname, '../fixtures/history-version-2.db'))) });
+    const { imported, demand } = history.ask({ kind: 'energy' });
+    assert.deepEqual([imported, demand.active, demand.estimated], [300, 600, false]);
+    assert.deepEqual(
+      history.trend('h5').map(({ mean }) => mean),
+      [4, 4],
+    );
+    assert.deepEqual(history.ask({ kind: 'streams' })[0].installation, { label: 'Hall', nominalVoltage: 230 });
+    assert.deepEqual([history.ask({ kind: 'events' })[0].origin, history.faults], ['upstream', []]);
+  });
+
   it('of version 1 is upgraded to the schema and the 3 s values that this release writes', () => {
     const fresh = openHistory().store(windows(200, 3000, () => ({ u: { levels: { 5: 4 } } })));
     for (const sql of ['SELECT sql FROM sqlite_schema ORDER BY name', 'SELECT * FROM days'])
