@@ -3,10 +3,7 @@ const fc = require('fast-check');
 
 fc.configureGlobal({ seed: Number(process.env.SEED ?? 1), numRuns: 30 });
 
-const counts = { passed: 0, failed: 0 };
-exports.mochaHooks = {
-  afterEach() {
-    if (this.currentTest.state in counts) counts[this.currentTest.state]++;
-  },
+/** Mocha calls it once, in the main process, on its runner. */
+exports.mochaGlobalSetup = function () {
+  process.on('exit', () => console.log(`${this.stats.passes} passed, ${this.stats.failures} failed`));
 };
-process.on('exit', () => console.log(`${counts.passed} passed, ${counts.failed} failed`));
