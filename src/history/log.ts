@@ -1,6 +1,7 @@
 import { groupBy } from '../core/groups';
 import type { VoltageEvent } from '../quality/event';
 import type { Alarm } from '../quality/limits/alarm';
+import { MINUTE_MS } from '../time/timestamps';
 
 /** The events and alarms of all streams, as one list. */
 
@@ -9,6 +10,9 @@ const CLOCK_SLACK_MS = 100;
 
 /** What has no end yet has lasted this long. Its end may never come, so it must not take in all that follows. */
 const MIN_OPEN_MS = 1000;
+
+/** A dip lasts up to a minute. A feeder that is off for the night must not take in the other meters' dips. */
+const MAX_JOINING_MS = MINUTE_MS;
 
 export type EventEntry = VoltageEvent & { stream: string; hasWaveform?: boolean };
 /** An alarm in its newest state. */
@@ -45,8 +49,13 @@ const familyOf = (entry: LogEntry): string => typeOf(entry).replace('interruptio
 
 /** Each event and alarm once, oldest first. What has ended takes the place of the notice of its start. */
 function distinct(entries: readonly LogEntry[]): LogEntry[] {
-  const keyOf = (entry: LogEntry): string =>
-    JSON.stringify([entry.stream, familyOf(entry), Math.round(startOf(entry)), !isAlarm(entry) && entry.order]);
+  const keyAt = (entry: LogEntry, timeMs: number): string =>
+    JSON.stringify([entry.stream, familyOf(entry), Math.round(timeMs), !isAlarm(entry) && entry.order]);
+  // An interruption's notice does not know of the dip around it.
+  const dipStarts = new Map(
+    entries.flatMap((entry) => (!isAlarm(entry) && entry.dip ? [[keyAt(entry, entry.time), entry.dip.time]] : [])),
+  );
+  const keyOf = (entry: LogEntry): string => keyAt(entry, dipStarts.get(keyAt(entry, entry.time)) ?? startOf(entry));
   return Array.from(
     groupBy(entries, keyOf).values(),
     (copies) => copies.find((entry) => durationOf(entry) !== null) ?? copies[0],
@@ -61,7 +70,8 @@ export function logOf(entries: readonly LogEntry[]): LogRow[] {
     const [family, startMs] = [familyOf(entry), startOf(entry)];
     let row = family === 'dip' || family === 'swell' ? newest.get(family) : undefined;
     const slackMs = row?.entries.some(({ stream }) => stream === entry.stream) ? 0 : CLOCK_SLACK_MS;
-    if (!row || startMs > row.endMs + slackMs) rows.push((row = { entries: [], endMs: startMs }));
+    if (!row || startMs > Math.min(row.endMs + slackMs, startOf(row.entries[0]) + MAX_JOINING_MS))
+      rows.push((row = { entries: [], endMs: startMs }));
     row.entries.push(entry);
     row.endMs = Math.max(row.endMs, startMs + (durationOf(entry) ?? MIN_OPEN_MS));
     newest.set(family, row);

@@ -1,5 +1,6 @@
 import { groupBy } from '../core/groups';
 import { significant, sum } from '../dsp/tools/numbers';
+import { meanOf } from '../quality/quantities/aggregate';
 import { Dates } from '../report/dates';
 import { SLOT_MS } from '../time/slot-clock';
 import { HOUR_MS, MINUTE_MS, startOfStep } from '../time/timestamps';
@@ -11,6 +12,8 @@ import { StreamSnapshot } from './store/snapshot';
 /** The energy of a period, day by day, and its highest demand. */
 
 const QUARTER_MS = 15 * MINUTE_MS;
+/** A counter is coarse if it stood still while this share of the highest 10-minute energy was used. */
+const COARSE_SHARE = 0.05;
 
 interface Amounts {
   /** In Wh. */
@@ -30,7 +33,7 @@ export interface Usage extends Amounts {
   days: (Amounts & { date: string })[];
   /**
    * The quarter of an hour by the clock with the most energy imported, as its mean power in W. It is `estimated` if it
-   * rests on half of a 10-minute value.
+   * rests on half of a 10-minute value, or on the power of a meter whose counter is coarse.
    */
   demand: { time: number; active: number; estimated: boolean } | null;
 }
@@ -41,11 +44,22 @@ const amountsOf = (slots: readonly Slot[]): Amounts => ({
   measuredTime: Math.round(sum(slots.map(({ measuredMs }) => measuredMs))),
 });
 
+const whByPower = (slot: Slot): number => (Math.max(0, meanOf(slot, 'active')) * slot.measuredMs) / HOUR_MS;
+
+/** A meter's counter may stand still for an hour, and then catch up. That is no peak. */
+function hasCoarseCounter(slots: readonly Slot[]): boolean {
+  const highestWh = slots.reduce((wh, { energy }) => Math.max(wh, energy?.imported ?? 0), 0);
+  return slots.some((slot) => !slot.energy?.imported && whByPower(slot) > COARSE_SHARE * highestWh);
+}
+
 function demandOf(slots: readonly Slot[]): Usage['demand'] {
-  const halves = slots.flatMap(({ startMs, energy, firstHalfWh }) => {
-    const wh = energy?.imported ?? 0;
+  const isCoarse = hasCoarseCounter(slots);
+  const halves = slots.flatMap((slot) => {
+    const { startMs } = slot;
+    const [wh, firstHalfWh] = isCoarse ? [whByPower(slot) || 0] : [slot.energy?.imported ?? 0, slot.firstHalfWh];
     const first = firstHalfWh ?? wh / 2;
-    const estimated = firstHalfWh === undefined && startOfStep(startMs + SLOT_MS - 1, QUARTER_MS) > startMs;
+    const estimated =
+      isCoarse || (firstHalfWh === undefined && startOfStep(startMs + SLOT_MS - 1, QUARTER_MS) > startMs);
     return [first, wh - first].map((part, i) => ({ timeMs: startMs + (i * SLOT_MS) / 2, wh: part, estimated }));
   });
   const quarters = Array.from(

@@ -4,7 +4,7 @@ import { checker, FLAG, objectOf, TEXT, VERSION_1 } from '../core/schema';
 import { MAX_MESSAGE_BYTES, MAX_NAME_CHARACTERS } from '../core/size-limits';
 import { messageOf } from '../core/text';
 import { kindOf, markValidated } from '../core/validate';
-import { withSevenDigits } from '../dsp/tools/numbers';
+import { significant, withSevenDigits } from '../dsp/tools/numbers';
 import { checkWholeMetrics } from '../quality/limits/whole-metrics';
 import { checkMetrics } from '../quality/metrics/metrics';
 import { occasionalResultOf } from '../quality/occasional';
@@ -40,10 +40,15 @@ function checkResult(result: unknown): void {
   checkWholeMetrics(result);
 }
 
+/** A list holds no times, so its large numbers are rounded too. A long waveform at high voltage would not fit otherwise. */
+function shortened(this: unknown, key: string, value: unknown): unknown {
+  return typeof value === 'number' && Array.isArray(this) ? significant(value, 7) : withSevenDigits(key, value);
+}
+
 /** Throws if the result is faulty, or of another kind. */
 export function packForHub({ stream, watched, result }: HubMessage): Buffer {
   checkResult(result);
-  return gzipSync(JSON.stringify({ version: 1, stream, watched, result }, withSevenDigits));
+  return gzipSync(JSON.stringify({ version: 1, stream, watched, result }, shortened));
 }
 
 function unpack(bytes: Uint8Array): HubMessage {
@@ -61,8 +66,8 @@ function unpack(bytes: Uint8Array): HubMessage {
 
 /** Whether a payload is a worker's message. Throws for one that `mqtt in` has turned into text. */
 export function isForHub(payload: unknown): payload is Uint8Array {
+  // eslint-disable-next-line no-control-regex
   if (typeof payload === 'string' && /^(\x1f\ufffd|H4sI)/.test(payload))
-    // eslint-disable-line no-control-regex
     throw new Error('A worker’s message has been turned into text. Set the output of mqtt in to "a Buffer".');
   return payload instanceof Uint8Array;
 }

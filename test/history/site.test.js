@@ -1,5 +1,7 @@
 // The questions about a whole site: its log, its energy, and its percentiles.
 const assert = require('node:assert/strict');
+const { logOf } = require('../../dist/src/history/log');
+const { ReadingAggregator } = require('../../dist/src/quality/readings/aggregator');
 const { DAY, HOUR, MINUTE, SLOT, START, eventAt, flickerAt, openHistory, windows } = require('../support/history');
 const { near } = require('../support/signals');
 
@@ -28,6 +30,21 @@ describe('the log', () => {
       [9000, null, 'dip', 'b'],
     ]);
     assert.deepEqual(outline(history.ask({ kind: 'log', limit: 1 })), [[9000, null, 'dip', 'b']]);
+  });
+
+  it('keeps the night’s dips apart from a feeder that is off, and has that once', () => {
+    const entries = [
+      { stream: 'a', ...eventAt(START + 20, 'interruption', null, 0) },
+      {
+        stream: 'a',
+        ...eventAt(START + 20, 'interruption', 8 * HOUR - 40, 0, { dip: { time: START, duration: 8 * HOUR } }),
+      },
+      ...['b', 'c'].map((stream) => ({ stream, ...eventAt(START + HOUR, 'dip', 100, 70) })),
+    ];
+    assert.deepEqual(outline(logOf(entries)), [
+      [0, 8 * HOUR, 'interruption', 'a'],
+      [HOUR, 100, 'dip', 'b,c'],
+    ]);
   });
 
   it('has one row for an alarm, also if it cleared after the period, and counts no capture', () => {
@@ -59,6 +76,17 @@ describe('a period’s energy', () => {
     ]);
     assert.deepEqual([imported, demand.active, demand.estimated], [9000, 6000, true]);
     near(measured, 100 / 12, 1e-9);
+  });
+
+  it('has no peak where a counter catches up', () => {
+    // A steady 1 kW, on a counter of whole kWh.
+    const meter = new ReadingAggregator();
+    const results = Array.from({ length: 122 }, (_, n) => {
+      const phases = [{ voltage: 230, active: 1000, energy: 1000 * (5 + Math.floor(n / 60)) }];
+      return meter.push({ time: START + n * MINUTE, phases }, n * MINUTE);
+    });
+    const { imported, demand } = openHistory().store(results.flat()).ask({ kind: 'energy' });
+    assert.deepEqual([imported, demand.active, demand.estimated], [2000, 1000, true]);
   });
 
   it('has the exact demand of a quarter that begins inside a 10-minute value', () => {

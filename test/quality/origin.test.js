@@ -85,6 +85,38 @@ describe('a dip’s origin', () => {
     }
   });
 
+  it('is downstream for a fault between two phases, and not clear if the load feeds one', () => {
+    for (const [amperes, origin] of [
+      [2000, 'downstream'],
+      [-2000, null],
+    ])
+      for (const share of [0.3, 0.45]) {
+        const [dip] = eventsOf((t) => {
+          const { u1, u2, u3 } = threePhases(50 * t, (c) => sine(230, c));
+          const { i1, i2, i3 } = threePhases(50 * t, (c) => sine(100, c - 0.05), 'i');
+          // The fault's current lags u2 − u3 by 72°. Phase 3 is a little the deeper.
+          const [drop, fault] = inDip(t) ? [share * (u2 - u3), sine(amperes, 50 * t - 0.45)] : [0, 0];
+          return { u1, u2: u2 - 0.95 * drop, u3: u3 + drop, i1, i2: i2 + fault, i3: i3 - fault };
+        });
+        assert.equal(dip.origin, origin);
+      }
+  });
+
+  it('is not clear if one of several clamps is reversed', () => {
+    // The grid's dip, on a drive and a heater.
+    for (const [sign, origin] of [
+      [1, 'upstream'],
+      [-1, null],
+    ]) {
+      const at = (t, left = inDip(t) ? 0.7 : 1) => ({
+        u: sine(230 * left, 50 * t),
+        i1: sine(10 / left, 50 * t),
+        i2: sine(sign * 8 * left, 50 * t),
+      });
+      assert.equal(eventsOf(at, { installation: { wiring: 'circuits' } })[0].origin, origin);
+    }
+  });
+
   it('of a trip is that of the fault before it', () => {
     const level = (t, before, fault) => (t < 0.3 ? before : t < 0.4 ? fault : 0);
     const [trip] = eventsOf((t) => ({

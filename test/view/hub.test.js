@@ -50,6 +50,13 @@ describe('the format hub', () => {
     assert.match(flow.errors[1], /Waveforms stay on their worker/);
   });
 
+  it('carries the longest waveform of an event at high voltage', () => {
+    const u = Array.from({ length: 2 ** 20 }, (_, k) => (k % 2 ? -1e5 : 1e5) / 3);
+    const waveform = { sampleRate: 4e5, time: START + 0.25, channels: { u } };
+    const { result } = new HubReceiver().open(pack(eventAt(START, 'dip', 2000, 50, { waveform })));
+    assert.deepEqual([result.waveform.time, result.waveform.channels.u.at(-1)], [START + 0.25, -33333.33]);
+  });
+
   it('of version 1 still opens', () => {
     const board = new Board();
     board.take('any', readFileSync(join(__dirname, '../fixtures/hub-version-1.json.gz')), 0);

@@ -36,7 +36,7 @@ function publishedValues<Source>(quantities: readonly Quantity<Source>[], source
 export const powerValues = (power: AnyPower): Values => publishedValues(POWER_QUANTITIES, power);
 
 /** The energy registers, to a thousandth of a watt-hour, however large a register has grown. */
-export const energyValues = (energy: Result['energy']): Values =>
+const energyValues = (energy: Result['energy']): Values =>
   Object.fromEntries(Object.entries(energy ?? {}).map(([name, value]) => [name, Number(value.toFixed(3))]));
 
 export const flickerValues = (channel: FlickerChannel): Values => publishedValues(FLICKER_QUANTITIES, channel);

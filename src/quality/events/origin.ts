@@ -6,6 +6,7 @@ import { CYCLE_POINTS, cyclePhasor } from '../../dsp/spectrum/cycle-phasor';
 import {
   add,
   angle,
+  type Complex,
   conjugate,
   magnitude,
   multiply,
@@ -49,19 +50,23 @@ type Terms = readonly (readonly [channel: number, factor: number])[];
 interface Cycle {
   readonly voltage: number;
   readonly amperes: number;
-  readonly lagRad: number;
+  /** U · I*, whose angle is the current's lag. */
+  readonly power: Complex;
   readonly isLoaded: boolean;
 }
 
 const POINTS = new Float64Array(CYCLE_POINTS);
 
-function originOf(before: Cycle, during: Cycle): VoltageEvent['origin'] {
+const isExporting = ({ isLoaded, power }: Cycle): boolean => isLoaded && Math.cos(angle(power)) < MIN_POWER_FACTOR;
+
+/** `lagRad` is that of all phases that fell. In a fault between two, each one's own lag may be anything. */
+function originOf(before: Cycle, during: Cycle, lagRad: number): VoltageEvent['origin'] {
   const [left, rise] = [during.voltage / before.voltage, during.amperes / before.amperes];
-  const isExporting = before.isLoaded && Math.cos(before.lagRad) < MIN_POWER_FACTOR;
-  if (isExporting || !(before.isLoaded || during.isLoaded)) return null;
+  if (isExporting(before) || !(before.isLoaded || during.isLoaded)) return null;
   if (rise * left > RISE.downstream)
-    return during.isLoaded && during.lagRad > LAG_RAD.min && during.lagRad < LAG_RAD.max ? 'downstream' : null;
-  const mayBeFault = rise > FAULT.rise && Math.abs(wrapAngle(during.lagRad - before.lagRad)) > FAULT.turnRad;
+    return during.isLoaded && lagRad > LAG_RAD.min && lagRad < LAG_RAD.max ? 'downstream' : null;
+  const mayBeFault =
+    rise > FAULT.rise && Math.abs(wrapAngle(angle(during.power) - angle(before.power))) > FAULT.turnRad;
   return before.isLoaded && rise * left <= RISE.upstream && left < MAX_LEFT_SHARE && !mayBeFault ? 'upstream' : null;
 }
 
@@ -69,6 +74,8 @@ function originOf(before: Cycle, during: Cycle): VoltageEvent['origin'] {
 export class DipOrigins {
   private readonly samples: RecentSamples;
   private readonly terms: Terms[];
+  /** Of circuits on one voltage. One that exports, or is reversed, cancels the others in their sum. */
+  private readonly clamps: Terms;
   private readonly hasGeneration: boolean;
 
   /** `findings` are by a dip's start, and outlast the segment as a dip may. */
@@ -82,8 +89,9 @@ export class DipOrigins {
     this.hasGeneration = block.installation?.generation === true;
     const term = (i: number, factor = 1) =>
       [voltages.length + i, factor * unitScale(block.units, currents[i])] as const;
+    this.clamps = wiring === 'circuits' ? currents.map((_, i) => term(i)) : [];
     this.terms = voltages.map((_, phase) => {
-      if (wiring === 'circuits') return currents.map((_name, i) => term(i));
+      if (wiring === 'circuits') return this.clamps;
       if (!lineToLine || currents.length < 3) return [term(phase)];
       // The difference of two line currents lags the voltage between those lines as a phase's current would.
       return [term(phase, 1 / Math.sqrt(3)), term((phase + 1) % 3, -1 / Math.sqrt(3))];
@@ -141,23 +149,27 @@ export class DipOrigins {
       .filter((end) => end <= Math.min(endPosition, buffer.end - 1));
     const pairs = this.terms.flatMap((_, phase) => {
       const before = this.cycleOf(phase, beforeEnd, cycleSamples);
-      return before.voltage ? ends.map((end) => ({ before, during: this.cycleOf(phase, end, cycleSamples) })) : [];
+      return before.voltage ? ends.map((end) => ({ end, before, during: this.cycleOf(phase, end, cycleSamples) })) : [];
     });
     const leftOf = ({ before, during }: (typeof pairs)[number]): number => during.voltage / before.voltage;
     const deepest = pairs.toSorted((a, b) => leftOf(a) - leftOf(b)).at(0);
     if (!deepest) return { origin: null };
     const { before, during } = deepest;
+    const power = pairs
+      .filter((pair) => pair === deepest || (pair.end === deepest.end && leftOf(pair) < MAX_LEFT_SHARE))
+      .reduce((total, pair) => add(total, pair.during.power), ZERO);
+    const isMixed = this.clamps.some((clamp) => isExporting(this.cycleOf(0, beforeEnd, cycleSamples, [clamp])));
     return {
-      origin: this.hasGeneration ? null : originOf(before, during),
+      origin: this.hasGeneration || isMixed ? null : originOf(before, during, angle(power)),
       current: { before: significant(before.amperes, 4), during: significant(during.amperes, 4) },
     };
   }
 
-  private cycleOf(phase: number, end: number, cycleSamples: number): Cycle {
+  private cycleOf(phase: number, end: number, cycleSamples: number, terms = this.terms[phase]): Cycle {
     const { channels, origin } = this.samples.buffer;
     const voltage = cyclePhasor(channels[phase], end - origin, cycleSamples);
     let [current, noise] = [ZERO, 0];
-    for (const [channel, factor] of this.terms[phase]) {
+    for (const [channel, factor] of terms) {
       current = add(current, scale(cyclePhasor(channels[channel], end - origin, cycleSamples, POINTS), factor));
       noise += factor ** 2 * momentsOf(POINTS, 0, CYCLE_POINTS - 1).variance;
     }
@@ -165,7 +177,7 @@ export class DipOrigins {
     return {
       voltage: magnitude(voltage),
       amperes,
-      lagRad: angle(multiply(voltage, conjugate(current))),
+      power: multiply(voltage, conjugate(current)),
       isLoaded: amperes >= Math.max(MIN_LOAD.amperes, MIN_LOAD.share * Math.sqrt(noise)),
     };
   }

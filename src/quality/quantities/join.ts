@@ -51,7 +51,7 @@ function joinSpectra(parts: readonly Weighted<ChannelAggregate>[], kind: 'harmon
 }
 
 /** Volts join with kilovolts, but not with counts or amperes. */
-export const areJoinable = (unit: string, other: string): boolean =>
+const areJoinable = (unit: string, other: string): boolean =>
   (parseUnit(unit)?.quantity ?? unit) === (parseUnit(other)?.quantity ?? other);
 
 /** Where a channel has changed its kind, the newer values stand. */

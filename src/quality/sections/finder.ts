@@ -24,7 +24,7 @@ import {
 /** Cuts a record into its steady parts, down to two cycles, and measures each. Its memory does not grow with the record. */
 
 /** Of more, those around the greatest changes of the voltage are kept. */
-export const MAX_SECTIONS = 12;
+const MAX_SECTIONS = 12;
 const MIN_CYCLES = 1.85;
 /** A change that takes longer than this to come to rest is a section of its own. */
 const MAX_SETTLING_CYCLES = 5;

@@ -8,10 +8,13 @@ import type { PageProps } from './parts';
 
 /** The limits to draw in a trend. */
 
+const bandOf = (nominal: number, percent: number): number[] =>
+  [-1, 1].map((sign) => nominal * (1 + (sign * percent) / 100));
+
 /** Those that a limits node checks at present, in the unit of what they limit. */
 function liveLimits(checks: readonly LimitCheck[]): number[] {
   return checks.slice(0, 1).flatMap(({ limit, nominal, unit, quantity }) => {
-    if (nominal !== undefined) return [-1, 1].map((sign) => nominal * (1 + (sign * limit) / 100));
+    if (nominal !== undefined) return bandOf(nominal, limit);
     return unit === '%' && quantity !== 'voltage' && quantity !== 'frequency' ? limit : [];
   });
 }
@@ -44,5 +47,5 @@ export function limitLines(
     quantity === 'frequency'
       ? (installation?.nominalFrequency ?? nominalFrequencyOf(level))
       : (installation?.nominalVoltage ?? likelyNominalVolts(scale * level, undefined) ?? NaN) / scale;
-  return { limits: nominal ? [-1, 1].map((sign) => nominal * (1 + (sign * limit) / 100)) : [], label };
+  return { limits: nominal ? bandOf(nominal, limit) : [], label };
 }
