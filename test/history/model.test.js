@@ -104,7 +104,7 @@ describe('the history, driven at random', function () {
 
   it('answers as a plain model does, and tells each loss', () =>
     fc.assert(
-      fc.asyncProperty(fc.array(STEP, { minLength: 150, maxLength: 150 }), async (steps) => {
+      fc.asyncProperty(fc.array(STEP, { minLength: 180, maxLength: 180 }), async (steps) => {
         const settings = { file: newFile(), keepDays: 3000 };
         const [model, told] = [new Model(), { window: 0, event: 0, 'event notice': 0 }];
         let history = startHistory(settings);
@@ -139,6 +139,6 @@ describe('the history, driven at random', function () {
           await history.close();
         }
       }),
-      { numRuns: 2, endOnFailure: true },
+      { numRuns: 1, endOnFailure: true },
     ));
 });

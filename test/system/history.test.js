@@ -101,9 +101,13 @@ describe('the history in Node-RED', () => {
       const file = newFile();
       const stored = () => Number(sql(file, 'SELECT count(*) FROM slots'));
       for (let round = 0, count = 0; round < 3; round++) {
+        // The large event makes the history write often.
         const func = `const n = context.get('n') ?? ${count}, one = ${JSON.stringify(windowAt(0, SLOT))};
           context.set('n', n + 300);
-          return [Array.from({ length: 300 }, (_, k) => ({ payload: { ...one, time: ${START - 9000 * DAY} + (n + k) * ${SLOT} } }))];`;
+          const waveform = { sampleRate: 1e6, channels: { u: new Array(2 ** 18).fill(0.5) } };
+          const ballast = { type: 'dip', time: ${START}, duration: 1, percent: 1, channels: [], waveform };
+          const payloads = Array.from({ length: 300 }, (_, k) => ({ ...one, time: ${START - 9000 * DAY} + (n + k) * ${SLOT} }));
+          return [[...payloads, ballast].map((payload) => ({ payload }))];`;
         const red = await start([
           ...historyFlow(file),
           { id: 'tick', z: 'tab', type: 'inject', repeat: '0.05', props: [], wires: [['many']] },
