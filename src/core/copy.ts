@@ -13,6 +13,10 @@ const isPlain = (value: unknown): value is object =>
 export const isFlat = (value: unknown): boolean =>
   isPlain(value) && Object.values(value).every((field) => typeof field !== 'object' || field === null);
 
+/** Twins on purpose. A spread is fast only where it meets few shapes, and one copier for all rows cost a flow 3 %. */
+const copyOrder = (row: object): object => ({ ...row });
+const copyRow = (row: object): object => ({ ...row });
+
 /**
  * A deep copy of one of our results, many times faster than a general one. It relies on the items of a list being of
  * one kind. `copyOther` copies what is not plain JSON.
@@ -22,7 +26,7 @@ export function copyOf<Value>(value: Value, copyOther: (value: unknown) => unkno
   if (Array.isArray(value)) {
     // Lists of samples are not indexed here: see samples.ts.
     if (typeof value.at(0) === 'number') return value.slice() as Value;
-    if (isFlat(value[0])) return value.map((row: object) => ({ ...row })) as Value;
+    if (isFlat(value[0])) return value.map('order' in value[0] ? copyOrder : copyRow) as Value;
     return value.map((item: unknown) => copyOf(item, copyOther)) as Value;
   }
   if (!isPlain(value)) return copyOther(value) as Value;

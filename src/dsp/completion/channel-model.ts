@@ -16,8 +16,8 @@ import { findTones, MIN_ORDER_DISTANCE, MIN_TONE_SHARE, orderDistance, type Tone
 const HOLD = { cycles: 2.5, powerRatio: 5 };
 /** A search takes 320 ms at 50 and 60 Hz, which parts a tone from an order that is 7 Hz away. */
 const SEARCH = { seconds: 0.32, minCycles: 16, maxCycles: 20 };
-/** After a search in vain, the next waits for this long, or until the error's power has risen by this factor, or the model stops fitting. */
-const REST = { cycles: 250, powerRatio: 1.5 };
+/** After a search in vain, the next waits for this long, or until the error's power has risen by this factor, or the model stops fitting. On steady noise each wait is twice the last. */
+const REST = { cycles: 250, maxCycles: 2000, powerRatio: 1.5 };
 /** A search starts again if the error's power rises by this factor, since something new has begun. */
 const RESTART_POWER_RATIO = 30;
 /** In orders: two peaks this close are one. So are a peak and a tone, and two tones. */
@@ -64,7 +64,7 @@ export class ChannelModel {
   private usualEnergy = Infinity;
   private heldTicks = 0;
   private steerAtCycle = 0;
-  private rest = { untilCycle: 0, errorPower: 0, fitted: true };
+  private rest = { cycles: 0, untilCycle: 0, errorPower: 0, fitted: true };
   private search?: Search;
   private seen: TonePeak[] = [];
   private cleaned?: Float64Array;
@@ -190,8 +190,15 @@ export class ChannelModel {
     const isSeen = (peak: TonePeak): boolean => this.seen.some((before) => this.areWithin(SAME.peak, before, peak));
     const added = fresh.filter((peak) => isSeen(peak) && this.add(peak));
     if (added.length || !fresh.every(isSeen)) this.beginSearch(angleRad);
-    else this.rest = { untilCycle: this.cycles + REST.cycles, errorPower: this.errorPower, fitted: search.fitted };
+    else this.beginRest(search.fitted, !peaks.length);
     if (fresh.length) this.seen = fresh;
+  }
+
+  private beginRest(fitted: boolean, isNoise: boolean): void {
+    const { errorPower, rest } = this;
+    const isSteady = isNoise && Math.abs(Math.log(errorPower / rest.errorPower)) < Math.log(REST.powerRatio);
+    const cycles = isSteady ? Math.min(2 * rest.cycles, REST.maxCycles) : REST.cycles;
+    this.rest = { cycles, untilCycle: this.cycles + cycles, errorPower, fitted };
   }
 
   private isNew(peak: TonePeak): boolean {

@@ -1,6 +1,6 @@
 import { type Circuit, findCircuit } from '../../circuit/circuit';
 import { unitScale } from '../../circuit/units';
-import type { TimedWaveform } from '../../core/messages';
+import { sampleCount, type TimedWaveform } from '../../core/messages';
 import { momentsOf } from '../../dsp/spectrum/cycle-mean';
 import { CYCLE_POINTS, cyclePhasor } from '../../dsp/spectrum/cycle-phasor';
 import {
@@ -15,9 +15,9 @@ import {
   wrapAngle,
   ZERO,
 } from '../../dsp/tools/complex';
+import { tabulate } from '../../dsp/tools/lists';
 import { significant } from '../../dsp/tools/numbers';
 import type { EndedEvent, Moment, VoltageEvent } from '../event';
-import { RecentSamples } from './recent-samples';
 
 /**
  * Tells on which side of the meter a dip began. If a share a of the voltage is left, a passive load's current falls to a,
@@ -39,7 +39,7 @@ const MIN_POWER_FACTOR = -0.2;
 /** The ends of the cycles that are compared, in cycles from the moment at which the dip was noticed. */
 const ENDS = { before: -2, during: [0, 0.5, 1] };
 /** Those, and the delay with which a segment's first events are found. */
-const KEPT_CYCLES = 10;
+const KEPT_CYCLES = 6;
 
 type Finding = Pick<VoltageEvent, 'origin' | 'current'>;
 
@@ -72,7 +72,11 @@ function originOf(before: Cycle, during: Cycle, lagRad: number): VoltageEvent['o
 
 /** For one segment of a stream. */
 export class DipOrigins {
-  private readonly samples: RecentSamples;
+  private readonly names: string[];
+  private readonly sampleRate: number;
+  /** Copies of the newest blocks, each with its first position. They are joined only for a dip, which is rare. */
+  private readonly blocks: { readonly start: number; readonly channels: number[][] }[] = [];
+  private end = 0;
   private readonly terms: Terms[];
   /** Of circuits on one voltage. One that exports, or is reversed, cancels the others in their sum. */
   private readonly clamps: Terms;
@@ -85,7 +89,8 @@ export class DipOrigins {
     private readonly startMs: number,
     private readonly findings: WeakMap<Moment, Finding>,
   ) {
-    this.samples = new RecentSamples(block, [...voltages, ...currents]);
+    this.names = [...voltages, ...currents];
+    this.sampleRate = block.sampleRate;
     this.hasGeneration = block.installation?.generation === true;
     const term = (i: number, factor = 1) =>
       [voltages.length + i, factor * unitScale(block.units, currents[i])] as const;
@@ -113,24 +118,27 @@ export class DipOrigins {
   }
 
   append(block: TimedWaveform, frequencyHz: number): void {
-    this.samples.buffer.keepLast((KEPT_CYCLES * block.sampleRate) / (frequencyHz || 1));
-    this.samples.append(block);
+    const { blocks, names } = this;
+    const keptFrom = this.end - (KEPT_CYCLES * block.sampleRate) / (frequencyHz || 1);
+    while (blocks.length > 1 && blocks[1].start <= keptFrom) blocks.shift();
+    blocks.push({ start: this.end, channels: tabulate(names.length, (i) => block.channels[names[i]].slice()) });
+    this.end += sampleCount(block);
   }
 
   /** Judges the open dips whose first cycles are in, and adds their finding to those that have ended. */
   follow(openStarts: readonly Moment[], ended: readonly EndedEvent[], frequencyHz: number): void {
+    if (!openStarts.length && !ended.length) return;
     // Rounded, so that the result does not depend on where the blocks end.
-    const cycleSamples = this.samples.sampleRate / significant(frequencyHz, 2);
+    const cycleSamples = this.sampleRate / significant(frequencyHz, 2);
     for (const start of openStarts)
-      if (this.positionOf(start) + cycleSamples < this.samples.buffer.end - 1)
-        this.findingOf(start, Infinity, cycleSamples);
+      if (this.positionOf(start) + cycleSamples < this.end - 1) this.findingOf(start, Infinity, cycleSamples);
     for (const { event, start, end } of ended)
       if (event.type === 'dip' || event.dip?.percent !== undefined)
         Object.assign(event, this.findingOf(start, this.positionOf(end), cycleSamples));
   }
 
   private positionOf({ elapsedMs }: Moment): number {
-    return ((elapsedMs - this.startMs) * this.samples.sampleRate) / 1000;
+    return ((elapsedMs - this.startMs) * this.sampleRate) / 1000;
   }
 
   private findingOf(start: Moment, endPosition: number, cycleSamples: number): Finding {
@@ -141,15 +149,19 @@ export class DipOrigins {
 
   /** By the dip's beginning, on its deepest phase. Later on, breakers open and loads recover. */
   private judge(position: number, endPosition: number, cycleSamples: number): Finding {
-    const { buffer } = this.samples;
+    const { blocks, names } = this;
+    const origin = blocks.at(0)?.start ?? Infinity;
     const beforeEnd = position + ENDS.before * cycleSamples;
-    if (!(beforeEnd - cycleSamples >= buffer.start)) return { origin: null };
+    if (!(beforeEnd - cycleSamples >= origin)) return { origin: null };
+    const channels = names.map((_, i) => Float64Array.from(blocks.flatMap((block) => block.channels[i])));
     const ends = ENDS.during
       .map((cycles) => position + cycles * cycleSamples)
-      .filter((end) => end <= Math.min(endPosition, buffer.end - 1));
+      .filter((end) => end <= Math.min(endPosition, this.end - 1));
     const pairs = this.terms.flatMap((_, phase) => {
-      const before = this.cycleOf(phase, beforeEnd, cycleSamples);
-      return before.voltage ? ends.map((end) => ({ end, before, during: this.cycleOf(phase, end, cycleSamples) })) : [];
+      const before = this.cycleOf(channels, phase, beforeEnd - origin, cycleSamples);
+      return before.voltage
+        ? ends.map((end) => ({ end, before, during: this.cycleOf(channels, phase, end - origin, cycleSamples) }))
+        : [];
     });
     const leftOf = ({ before, during }: (typeof pairs)[number]): number => during.voltage / before.voltage;
     const deepest = pairs.toSorted((a, b) => leftOf(a) - leftOf(b)).at(0);
@@ -158,19 +170,26 @@ export class DipOrigins {
     const power = pairs
       .filter((pair) => pair === deepest || (pair.end === deepest.end && leftOf(pair) < MAX_LEFT_SHARE))
       .reduce((total, pair) => add(total, pair.during.power), ZERO);
-    const isMixed = this.clamps.some((clamp) => isExporting(this.cycleOf(0, beforeEnd, cycleSamples, [clamp])));
+    const isMixed = this.clamps.some((clamp) =>
+      isExporting(this.cycleOf(channels, 0, beforeEnd - origin, cycleSamples, [clamp])),
+    );
     return {
       origin: this.hasGeneration || isMixed ? null : originOf(before, during, angle(power)),
       current: { before: significant(before.amperes, 4), during: significant(during.amperes, 4) },
     };
   }
 
-  private cycleOf(phase: number, end: number, cycleSamples: number, terms = this.terms[phase]): Cycle {
-    const { channels, origin } = this.samples.buffer;
-    const voltage = cyclePhasor(channels[phase], end - origin, cycleSamples);
+  private cycleOf(
+    channels: readonly Float64Array[],
+    phase: number,
+    end: number,
+    cycleSamples: number,
+    terms = this.terms[phase],
+  ): Cycle {
+    const voltage = cyclePhasor(channels[phase], end, cycleSamples);
     let [current, noise] = [ZERO, 0];
     for (const [channel, factor] of terms) {
-      current = add(current, scale(cyclePhasor(channels[channel], end - origin, cycleSamples, POINTS), factor));
+      current = add(current, scale(cyclePhasor(channels[channel], end, cycleSamples, POINTS), factor));
       noise += factor ** 2 * momentsOf(POINTS, 0, CYCLE_POINTS - 1).variance;
     }
     const amperes = magnitude(current) * Math.SQRT1_2;

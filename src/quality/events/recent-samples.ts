@@ -5,16 +5,15 @@ import { SampleBuffer } from '../../dsp/tools/sample-buffer';
 
 /** The newest samples of one segment. Positions count its samples. */
 export class RecentSamples {
+  readonly names: readonly string[];
   readonly buffer: SampleBuffer;
   private readonly head: TimedWaveform;
 
   /** `block` is the segment's first, and is not yet appended. */
-  constructor(
-    block: TimedWaveform,
-    readonly names: readonly string[] = Object.keys(block.channels),
-  ) {
+  constructor(block: TimedWaveform) {
+    this.names = Object.keys(block.channels);
     this.head = { ...block, channels: {} };
-    this.buffer = new SampleBuffer(names.length);
+    this.buffer = new SampleBuffer(this.names.length);
   }
 
   get sampleRate(): number {
