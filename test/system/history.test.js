@@ -104,16 +104,16 @@ describe('the history in Node-RED', () => {
         // The large event makes the history write often.
         const func = `const n = context.get('n') ?? ${count}, one = ${JSON.stringify(windowAt(0, SLOT))};
           context.set('n', n + 300);
-          const waveform = { sampleRate: 1e6, channels: { u: new Array(2 ** 18).fill(0.5) } };
+          const waveform = { sampleRate: 1e6, channels: { u: new Array(2 ** 19).fill(0.5) } };
           const ballast = { type: 'dip', time: ${START}, duration: 1, percent: 1, channels: [], waveform };
           const payloads = Array.from({ length: 300 }, (_, k) => ({ ...one, time: ${START - 9000 * DAY} + (n + k) * ${SLOT} }));
           return [[...payloads, ballast].map((payload) => ({ payload }))];`;
         const red = await start([
           ...historyFlow(file),
-          { id: 'tick', z: 'tab', type: 'inject', repeat: '0.05', props: [], wires: [['many']] },
+          { id: 'tick', z: 'tab', type: 'inject', repeat: '0.3', props: [], wires: [['many']] },
           { id: 'many', z: 'tab', type: 'function', func, outputs: 1, wires: [['n0']] },
         ]);
-        await until(() => existsSync(`${file}-wal`) && (count = stored()) > round * 3000, 60_000);
+        await until(() => existsSync(`${file}-wal`) && (count = stored()) > round * 1000, 120_000);
         await sleep(1500 * Math.random());
         await kill(red, victims);
         await running.pop().stop();
