@@ -1,12 +1,12 @@
 /** The questions that the history answers. */
 import { byName, isRecord } from '../core/records';
-import { type Settings, choice, flag, number, readOptions, text } from '../core/settings';
+import { choice, flag, number, readOptions, type Settings, text } from '../core/settings';
 import { MAX_TIME_MS } from '../core/size-limits';
 import { describe, messageOf } from '../core/text';
 import { TABLE_FIELDS } from '../quality/standards/settings';
 import { checkTimeZone } from '../report/dates';
 import { SLOT_MS } from '../time/slot-clock';
-import { WEEK_MS, parseDate, parseDateTime } from '../time/timestamps';
+import { parseDate, parseDateTime, startOfStep, WEEK_MS } from '../time/timestamps';
 
 const LOOK = { label: '', hint: '' };
 const oneOf = <Value extends string>(...values: Value[]) =>
@@ -105,5 +105,11 @@ export function readQuery(query: unknown): Query {
     throw new Error(`The query cannot be used. ${messageOf(cause)}`, { cause });
   }
 }
+
+/** A query's period, widened to whole ten minutes. */
+export const wholeSlotsOf = ({ fromMs, toMs }: Query): [fromMs: number, toMs: number] => [
+  startOfStep(fromMs, SLOT_MS),
+  SLOT_MS * Math.ceil(toMs / SLOT_MS),
+];
 
 export const STREAMS_QUERY = { ...readQuery({ kind: 'streams' }), kind: 'streams', format: 'json' } as const;

@@ -4,7 +4,7 @@ import { meanOf } from '../quality/quantities/aggregate';
 import { Dates } from '../report/dates';
 import { SLOT_MS } from '../time/slot-clock';
 import { HOUR_MS, MINUTE_MS, startOfStep } from '../time/timestamps';
-import type { Query } from './query';
+import { type Query, wholeSlotsOf } from './query';
 import { byStep } from './store/changes';
 import { type Slot, WITHOUT_CHANNELS } from './store/slots';
 import { StreamSnapshot } from './store/snapshot';
@@ -73,10 +73,10 @@ function demandOf(slots: readonly Slot[]): Usage['demand'] {
   return quarters.reduce<Usage['demand']>((a, b) => (b.active > (a?.active ?? 0) ? b : a), null);
 }
 
-export function usageOf(stream: StreamSnapshot, { fromMs, toMs, timeZone }: Query): Usage {
-  const [from, to] = [startOfStep(fromMs, SLOT_MS), SLOT_MS * Math.ceil(toMs / SLOT_MS)];
+export function usageOf(stream: StreamSnapshot, query: Query): Usage {
+  const [from, to] = wholeSlotsOf(query);
   const slots = [...stream.slots(from, to, WITHOUT_CHANNELS)].filter(({ energy }) => energy);
-  const dates = new Dates(timeZone);
+  const dates = new Dates(query.timeZone);
   const total = amountsOf(slots);
   const passedMs = Math.max(Math.min(to, Date.now()), slots.at(-1)?.untilMs ?? from) - from;
   return {

@@ -47,6 +47,17 @@ interface Listed {
   readonly history: History;
 }
 
+/** Of the items with one name, the first with the highest score. */
+function bestOfEach<Item>(
+  items: readonly Item[],
+  nameOf: (item: Item) => string,
+  scoreOf: (item: Item) => number,
+): Item[] {
+  return Array.from(groupBy(items, nameOf).values(), (copies) =>
+    copies.reduce((a, b) => (scoreOf(b) > scoreOf(a) ? b : a)),
+  );
+}
+
 export class Archive {
   private open = 0;
 
@@ -124,8 +135,10 @@ export class Archive {
       ...(await this.fromAll((history) => history.ask('', query, gone))),
       ...talliesOf(this.recentIn(query)),
     ];
-    return Array.from(groupBy(all, ({ stream }) => stream).values(), (copies) =>
-      copies.reduce((a, b) => (b.count > a.count ? b : a)),
+    return bestOfEach(
+      all,
+      ({ stream }) => stream,
+      ({ count }) => count,
     );
   }
 
@@ -134,8 +147,10 @@ export class Archive {
     const listed = await this.fromAll(async (history) =>
       (await history.ask('', STREAMS_QUERY, gone)).map((summary) => ({ summary, history })),
     );
-    return Array.from(groupBy(listed, ({ summary }) => summary.name).values(), (copies) =>
-      copies.reduce((a, b) => ((b.summary.to ?? -Infinity) > (a.summary.to ?? -Infinity) ? b : a)),
+    return bestOfEach(
+      listed,
+      ({ summary }) => summary.name,
+      ({ summary }) => summary.to ?? -Infinity,
     );
   }
 

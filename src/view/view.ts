@@ -41,14 +41,18 @@ async function sendAsset({ request, response }: Exchange, name: string, type: st
   else respond(response, type, await readFile(path), headers);
 }
 
-/** Throws if it is out of range. */
-function highestOrderOf(parameters: URLSearchParams): number {
+/** What `read` throws is the asker's fault. */
+function fromParameters<Value>(read: () => Value): Value {
   try {
-    return pickSettings({ highestOrder: PUBLISH_FIELDS.highestOrder }, Object.fromEntries(parameters)).highestOrder;
+    return read();
   } catch (error) {
     throw new Refusal(400, messageOf(error));
   }
 }
+
+const highestOrderOf = (parameters: URLSearchParams): number =>
+  fromParameters(() => pickSettings({ highestOrder: PUBLISH_FIELDS.highestOrder }, Object.fromEntries(parameters)))
+    .highestOrder;
 
 export class View {
   readonly board: Board;
@@ -101,11 +105,9 @@ export class View {
 
   private traceOf(parameters: URLSearchParams): TraceLine[] {
     const [stream, channel, orders] = ['stream', 'channel', 'orders'].map((name) => parameters.get(name) ?? '');
-    try {
-      return this.board.find(stream)?.trace.lines(channel, orders ? parseOrders(orders) : [], monotonicMs()) ?? [];
-    } catch (error) {
-      throw new Refusal(400, messageOf(error));
-    }
+    return fromParameters(
+      () => this.board.find(stream)?.trace.lines(channel, orders ? parseOrders(orders) : [], monotonicMs()) ?? [],
+    );
   }
 
   /** A user's middleware may hold a request until after the view has closed. */

@@ -3,13 +3,12 @@ import { median, sum } from '../../dsp/tools/numbers';
 import { worstStatus } from '../../quality/standards/judge';
 import { surveyOf } from '../../quality/standards/survey';
 import { SLOT_MS } from '../../time/slot-clock';
-import { startOfStep } from '../../time/timestamps';
-import type { Query } from '../query';
+import { type Query, wholeSlotsOf } from '../query';
 import { WITHOUT_CHANNELS } from '../store/slots';
 import type { StreamSnapshot } from '../store/snapshot';
 import { Overview } from './overview';
 import { surveyPage } from './page';
-import { MAX_OUTAGE_SHARE, type Report, outageMsOf, verdictOf } from './verdict';
+import { MAX_OUTAGE_SHARE, outageMsOf, type Report, verdictOf } from './verdict';
 import { type JudgedWeek, weekCountOf, weeksOf, worstOfWeeks } from './weeks';
 
 /** A period's report: its criteria, and its page. */
@@ -27,7 +26,7 @@ const readingsNote = (counts: readonly number[]): string[] =>
     : [];
 
 export function reportOf(name: string, stream: StreamSnapshot, query: Query): Report {
-  const [fromMs, toMs] = [startOfStep(query.fromMs, SLOT_MS), SLOT_MS * Math.ceil(query.toMs / SLOT_MS)];
+  const [fromMs, toMs] = wholeSlotsOf(query);
   const periodMs = toMs - fromMs;
   const { firstMs = 0, lastMs = 0 } = stream.extent ?? {};
   const nominalVolts =

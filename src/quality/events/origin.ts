@@ -150,17 +150,17 @@ export class DipOrigins {
   /** By the dip's beginning, on its deepest phase. Later on, breakers open and loads recover. */
   private judge(position: number, endPosition: number, cycleSamples: number): Finding {
     const { blocks, names } = this;
-    const origin = blocks.at(0)?.start ?? Infinity;
+    const first = blocks.at(0)?.start ?? Infinity;
     const beforeEnd = position + ENDS.before * cycleSamples;
-    if (!(beforeEnd - cycleSamples >= origin)) return { origin: null };
+    if (!(beforeEnd - cycleSamples >= first)) return { origin: null };
     const channels = names.map((_, i) => Float64Array.from(blocks.flatMap((block) => block.channels[i])));
     const ends = ENDS.during
       .map((cycles) => position + cycles * cycleSamples)
       .filter((end) => end <= Math.min(endPosition, this.end - 1));
     const pairs = this.terms.flatMap((_, phase) => {
-      const before = this.cycleOf(channels, phase, beforeEnd - origin, cycleSamples);
+      const before = this.cycleOf(channels, phase, beforeEnd - first, cycleSamples);
       return before.voltage
-        ? ends.map((end) => ({ end, before, during: this.cycleOf(channels, phase, end - origin, cycleSamples) }))
+        ? ends.map((end) => ({ end, before, during: this.cycleOf(channels, phase, end - first, cycleSamples) }))
         : [];
     });
     const leftOf = ({ before, during }: (typeof pairs)[number]): number => during.voltage / before.voltage;
@@ -171,7 +171,7 @@ export class DipOrigins {
       .filter((pair) => pair === deepest || (pair.end === deepest.end && leftOf(pair) < MAX_LEFT_SHARE))
       .reduce((total, pair) => add(total, pair.during.power), ZERO);
     const isMixed = this.clamps.some((clamp) =>
-      isExporting(this.cycleOf(channels, 0, beforeEnd - origin, cycleSamples, [clamp])),
+      isExporting(this.cycleOf(channels, 0, beforeEnd - first, cycleSamples, [clamp])),
     );
     return {
       origin: this.hasGeneration || isMixed ? null : originOf(before, during, angle(power)),
