@@ -12,12 +12,18 @@ import { unitScale } from './units';
 const MAX_CACHED_LAYOUTS = 256;
 const missingByLayout = new Memo<string, readonly Line[]>(MAX_CACHED_LAYOUTS);
 
+/** All that decides the circuit. JSON of it all would cost a flow 1 %. */
+function layoutOf({ units, labels, installation }: Waveform, names: readonly string[]): string {
+  let layout = `${installation?.wiring}${labels && JSON.stringify(labels)}`;
+  for (const name of names) layout += `\0${name}\0${getOwn(units, name) ?? ''}`;
+  return layout;
+}
+
 /** The block itself if nothing is missing, as after an earlier stage. A new channel has the unit of its first term. */
 export function withCalculatedChannels<Block extends Waveform>(block: Block): Block {
   const names = Object.keys(block.channels);
   if (names.length < 2) return block;
-  const layout = JSON.stringify([names, block.units, block.labels, block.installation?.wiring]);
-  const missing = missingByLayout.get(layout, () => findCircuit(block).missing);
+  const missing = missingByLayout.get(layoutOf(block, names), () => findCircuit(block).missing);
   if (!missing.length) return block;
   const [channels, units, labels] = [{ ...block.channels }, { ...block.units }, { ...block.labels }];
   for (const { name, terms = [] } of missing) {

@@ -117,7 +117,7 @@ export class SupplyMonitor {
     this.rms.fill(NaN);
     const timing = timingOf(block.sampleRate, nominalHz);
     if (!this.names.length) return;
-    this.halfCycles = new HalfCycleRms(timing, this.scales, block.response, (...value) => this.judge(...value));
+    this.halfCycles = new HalfCycleRms(timing, this.scales, block.response, this.judge.bind(this));
   }
 
   /** Takes in samples `from` up to but not including `to` of the phases. `timeMs` is that of sample `from`. */

@@ -1,6 +1,6 @@
 import { type FourierSums, nufft } from '../spectrum/nufft';
 import { interpolatePeak } from '../spectrum/peak-frequency';
-import { add, type Complex, conjugate, divide, magnitude, scale, subtract, TAU, ZERO } from '../tools/complex';
+import { type Complex, conjugate, divide, magnitude, subtract, TAU, ZERO } from '../tools/complex';
 import { tabulate } from '../tools/lists';
 import { clamp, median } from '../tools/numbers';
 
@@ -25,8 +25,10 @@ export interface TonePeak {
 
 /** The bins under a Hann window, scaled to amplitudes, with the harmonics taken out. */
 function hannBins({ cos, sin }: FourierSums, cycles: number, length: number): Complex[] {
-  const at = (k: number): Complex => (k % cycles && k < cos.length ? { re: cos[k], im: -sin[k] } : ZERO);
-  return tabulate(cos.length, (k) => scale(add(at(k), scale(add(at(Math.abs(k - 1)), at(k + 1)), 0.5)), 2 / length));
+  const at = (sums: number[], k: number): number => (k % cycles && k < sums.length ? sums[k] : 0);
+  const hann = (sums: number[], k: number): number =>
+    (2 * at(sums, k) + at(sums, Math.abs(k - 1)) + at(sums, k + 1)) / length;
+  return tabulate(cos.length, (k) => ({ re: hann(cos, k), im: -hann(sin, k) }));
 }
 
 /** Whether bin `k` and its mirror image about the bin `centre` only modulate the amplitude of the `carrier` there. */

@@ -15,7 +15,6 @@ import {
   wrapAngle,
   ZERO,
 } from '../../dsp/tools/complex';
-import { tabulate } from '../../dsp/tools/lists';
 import { significant } from '../../dsp/tools/numbers';
 import type { EndedEvent, Moment, VoltageEvent } from '../event';
 
@@ -75,7 +74,7 @@ export class DipOrigins {
   private readonly names: string[];
   private readonly sampleRate: number;
   /** Copies of the newest blocks, each with its first position. They are joined only for a dip, which is rare. */
-  private readonly blocks: { readonly start: number; readonly channels: number[][] }[] = [];
+  private readonly blocks: { readonly start: number; readonly channels: Float64Array[] }[] = [];
   private end = 0;
   private readonly terms: Terms[];
   /** Of circuits on one voltage. One that exports, or is reversed, cancels the others in their sum. */
@@ -120,9 +119,14 @@ export class DipOrigins {
   append(block: TimedWaveform, frequencyHz: number): void {
     const { blocks, names } = this;
     const keptFrom = this.end - (KEPT_CYCLES * block.sampleRate) / (frequencyHz || 1);
-    while (blocks.length > 1 && blocks[1].start <= keptFrom) blocks.shift();
-    blocks.push({ start: this.end, channels: tabulate(names.length, (i) => block.channels[names[i]].slice()) });
-    this.end += sampleCount(block);
+    const length = sampleCount(block);
+    let spare: Float64Array[] | undefined;
+    while (blocks.length > 1 && blocks[1].start <= keptFrom) spare = blocks.shift()?.channels;
+    // New arrays for every block were a tenth of all that a flow allocates.
+    const channels = spare?.[0].length === length ? spare : names.map(() => new Float64Array(length));
+    for (let i = 0; i < names.length; i++) channels[i].set(block.channels[names[i]]);
+    blocks.push({ start: this.end, channels });
+    this.end += length;
   }
 
   /** Judges the open dips whose first cycles are in, and adds their finding to those that have ended. */
@@ -153,7 +157,7 @@ export class DipOrigins {
     const first = blocks.at(0)?.start ?? Infinity;
     const beforeEnd = position + ENDS.before * cycleSamples;
     if (!(beforeEnd - cycleSamples >= first)) return { origin: null };
-    const channels = names.map((_, i) => Float64Array.from(blocks.flatMap((block) => block.channels[i])));
+    const channels = names.map((_, i) => Float64Array.from(blocks.flatMap((block) => [...block.channels[i]])));
     const ends = ENDS.during
       .map((cycles) => position + cycles * cycleSamples)
       .filter((end) => end <= Math.min(endPosition, this.end - 1));

@@ -128,11 +128,13 @@ export function measureBaseWindow(input: WindowSamples, spectra: Spectra, rocof:
 
   function powerOf(voltage: Terms, current: number): PhasePower {
     const i = channels[current];
-    const [re, im, activeByOrder] = [zeros(i.re.length), zeros(i.re.length), zeros(i.re.length)];
-    for (const [index, factor] of voltage)
+    const re = zeros(i.re.length);
+    const im = zeros(i.re.length);
+    const activeByOrder = zeros(i.re.length);
+    for (const { channel, factor } of voltage)
       for (let k = 0; k < re.length; k++) {
-        re[k] += factor * channels[index].re[k];
-        im[k] += factor * channels[index].im[k];
+        re[k] += factor * channels[channel].re[k];
+        im[k] += factor * channels[channel].im[k];
       }
     const scale = scales[current];
     for (let k = 0; k < re.length; k++) activeByOrder[k] = scale * (re[k] * i.re[k] + im[k] * i.im[k]);
@@ -146,7 +148,7 @@ export function measureBaseWindow(input: WindowSamples, spectra: Spectra, rocof:
     };
   }
 
-  const term = (channel: number, factor = 1): Terms[number] => [channel, factor * scales[channel]];
+  const term = (channel: number, factor = 1): Terms[number] => ({ channel, factor: factor * scales[channel] });
   const lineSquares = tabulate(voltages.length === 3 ? 3 : Number(circuit.wiring === 'split-phase'), (k) => {
     const line = circuit.lineToLine ? [term(voltages[k])] : [term(voltages[k]), term(voltages[(k + 1) % 3], -1)];
     return squareOf(line) / scales[voltages[0]] ** 2;
@@ -166,11 +168,11 @@ export function measureBaseWindow(input: WindowSamples, spectra: Spectra, rocof:
 }
 
 /** A voltage as a sum of channels, each times a factor that gives volts. */
-type Terms = readonly (readonly [channel: number, factor: number])[];
+type Terms = readonly { readonly channel: number; readonly factor: number }[];
 
 function sumOver(terms: Terms, valueOf: (channel: number) => number): number {
   let total = 0;
-  for (const [channel, factor] of terms) total += factor * valueOf(channel);
+  for (const { channel, factor } of terms) total += factor * valueOf(channel);
   return total;
 }
 
