@@ -3,6 +3,8 @@ export const MAX_MESSAGE_BYTES = 16 * 2 ** 20;
 /** The most samples in one message, over all its channels. */
 export const MAX_SAMPLES = 2 ** 20;
 export const MAX_CHANNELS = 128;
+/** Of a recording, before its channels are chosen. */
+export const MAX_COLUMNS = 1000;
 export const MAX_ORDERS = 200;
 export const MAX_STREAMS = 1000;
 /** The time without a message after which a stream's state is dropped. */

@@ -1,6 +1,7 @@
 import { groupBy } from '../core/groups';
 import type { VoltageEvent } from '../quality/event';
 import type { Alarm } from '../quality/limits/alarm';
+import { distinctEvents } from '../quality/notices';
 import { MINUTE_MS } from '../time/timestamps';
 
 /** The events and alarms of all streams, as one list. */
@@ -35,6 +36,7 @@ export interface Tally {
 }
 
 export const isAlarm = (entry: LogEntry): entry is AlarmEntry => 'exceeded' in entry;
+const isEvent = (entry: LogEntry): entry is EventEntry => !isAlarm(entry);
 
 /** An interruption counts with the dip around it. */
 export const startOf = (entry: LogEntry): number => (isAlarm(entry) ? entry.since : (entry.dip?.time ?? entry.time));
@@ -49,17 +51,12 @@ const familyOf = (entry: LogEntry): string => typeOf(entry).replace('interruptio
 
 /** Each event and alarm once, oldest first. What has ended takes the place of the notice of its start. */
 function distinct(entries: readonly LogEntry[]): LogEntry[] {
-  const keyAt = (entry: LogEntry, timeMs: number): string =>
-    JSON.stringify([entry.stream, familyOf(entry), Math.round(timeMs), !isAlarm(entry) && entry.order]);
-  // An interruption's notice does not know of the dip around it.
-  const dipStarts = new Map(
-    entries.flatMap((entry) => (!isAlarm(entry) && entry.dip ? [[keyAt(entry, entry.time), entry.dip.time]] : [])),
-  );
-  const keyOf = (entry: LogEntry): string => keyAt(entry, dipStarts.get(keyAt(entry, entry.time)) ?? startOf(entry));
-  return Array.from(
-    groupBy(entries, keyOf).values(),
-    (copies) => copies.find((entry) => durationOf(entry) !== null) ?? copies[0],
-  ).sort((a, b) => startOf(a) - startOf(b));
+  const events = groupBy(entries.filter(isEvent), ({ stream }) => stream);
+  const alarms = groupBy(entries.filter(isAlarm), ({ stream, since }) => `${Math.round(since)} ${stream}`);
+  return [
+    ...[...events.values()].flatMap(distinctEvents),
+    ...Array.from(alarms.values(), (states) => states.find(({ state }) => state === 'cleared') ?? states[0]),
+  ].sort((a, b) => startOf(a) - startOf(b));
 }
 
 /** Oldest first. Dips that overlap are one row, and so are swells. */

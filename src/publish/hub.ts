@@ -4,7 +4,7 @@ import { checker, FLAG, objectOf, TEXT, VERSION_1 } from '../core/schema';
 import { MAX_MESSAGE_BYTES, MAX_NAME_CHARACTERS } from '../core/size-limits';
 import { messageOf } from '../core/text';
 import { kindOf, markValidated } from '../core/validate';
-import { significant, withSevenDigits } from '../dsp/tools/numbers';
+import { withSevenDigits } from '../dsp/tools/numbers';
 import { checkWholeMetrics } from '../quality/limits/whole-metrics';
 import { checkMetrics } from '../quality/metrics/metrics';
 import { occasionalResultOf } from '../quality/occasional';
@@ -40,15 +40,10 @@ function checkResult(result: unknown): void {
   checkWholeMetrics(result);
 }
 
-/** A list holds no times, so its large numbers are rounded too. A long waveform at high voltage would not fit otherwise. */
-function shortened(this: unknown, key: string, value: unknown): unknown {
-  return typeof value === 'number' && Array.isArray(this) ? significant(value, 7) : withSevenDigits(key, value);
-}
-
 /** Throws if the result is faulty, or of another kind. */
 export function packForHub({ stream, watched, result }: HubMessage): Buffer {
   checkResult(result);
-  return gzipSync(JSON.stringify({ version: 1, stream, watched, result }, shortened));
+  return gzipSync(JSON.stringify({ version: 1, stream, watched, result }, withSevenDigits));
 }
 
 function unpack(bytes: Uint8Array): HubMessage {

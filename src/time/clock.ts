@@ -23,6 +23,9 @@ export const MIN_CLOCK_STEP_MS = 1000;
 /** Timestamps that move on by less than this share of the signal stand still. Samples are then counted. */
 export const MAX_STILL_RATIO = 0.1;
 
+/** A window that holds this many times its length in samples is closed, since its timestamps are going nowhere. */
+export const MAX_STRETCH = 3;
+
 /** Notices when the host's clock is set. */
 export class HostClock {
   private offsetMs?: number;

@@ -1,4 +1,4 @@
-import { Bank } from '../observer/bank';
+import { Bank, VANISHED } from '../observer/bank';
 import { Timing } from '../timing';
 import { conjugate, magnitude, norm, scale, ZERO } from '../tools/complex';
 import { clamp } from '../tools/numbers';
@@ -23,7 +23,6 @@ const MIN_STEERING_SHARE = 0.3;
 /** Two loops at full speed would ring, so a tone slows down within this distance of a stronger one. */
 const CROWDED = { orders: 0.5, minShare: 0.35 };
 const PEAK_CYCLES = 250;
-const VANISHED = 1e-100;
 
 export class Tone {
   /** c at the newest sample. */

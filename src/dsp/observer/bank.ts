@@ -25,7 +25,7 @@ export const PARK_DISTANCE = 0.5;
 const RETURN_DISTANCE = 0.65;
 
 /** The size below which a state is cleared. It would decay into denormal numbers, which are a hundred times slower. */
-const VANISHED = 1e-100;
+export const VANISHED = 1e-100;
 const DIVERGED = 1e60;
 /** A very fast bank hides even more of what it lacks, but its error then shows only noise. */
 const MIN_ERROR_GAIN = 0.15;

@@ -6,6 +6,11 @@ export const median = (values: readonly number[]): number => values.toSorted((a,
 /** Rounds to `digits` significant digits. */
 export const significant = (value: number, digits: number): number => Number(value.toPrecision(digits));
 
-/** For `JSON.stringify`. Seven digits are more than any meter has, and halve the size. Whole numbers and times stay as they are. */
-export const withSevenDigits = (_key: string, value: unknown): unknown =>
-  typeof value === 'number' && Math.abs(value) < 1e4 && !Number.isInteger(value) ? significant(value, 7) : value;
+/**
+ * For `JSON.stringify`. Seven digits are more than any meter has, and halve the size. A large number outside a list may
+ * be a time or an energy register, so it stays as it is.
+ */
+export function withSevenDigits(this: unknown, _key: string, value: unknown): unknown {
+  if (typeof value !== 'number' || Number.isInteger(value)) return value;
+  return Math.abs(value) < 1e4 || Array.isArray(this) ? significant(value, 7) : value;
+}

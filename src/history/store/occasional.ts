@@ -1,18 +1,16 @@
 /** Reads and writes one stream's events, alarms and flicker. */
-import { groupBy } from '../../core/groups';
 import type { TimedWaveform } from '../../core/messages';
 import { byName } from '../../core/records';
 import { significant } from '../../dsp/tools/numbers';
 import type { VoltageEvent } from '../../quality/event';
 import type { Flicker } from '../../quality/flicker/flicker';
 import type { Alarm } from '../../quality/limits/alarm';
+import { SAME_MS, startsOf } from '../../quality/notices';
 import type { OccasionalResult } from '../../quality/occasional';
 import type { PstValue } from '../../quality/standards/period';
 import type { Database } from './database';
 import { type Blob, packFloats, unpackFloats } from './packing';
 
-/** The notice of an event and the event itself have the same time, to within this. */
-const SAME_MS = 0.5;
 const IN_RANGE = 'stream = ? AND start_ms >= ? AND start_ms < ?';
 
 export interface StoredEvent extends VoltageEvent {
@@ -29,24 +27,6 @@ export interface EventRow {
   /** Over all channels of its waveform. */
   readonly sampleCount: number;
   readonly readWaveform?: () => TimedWaveform;
-}
-
-/** The starts whose notices an event replaces: its own, and that of the dip around an interruption. */
-function startsOf({ time, type, order = 0, duration, dip }: VoltageEvent) {
-  if (duration === null) return [];
-  return [{ time, type, order }, ...(dip ? [{ time: dip.time, type: 'dip', order }] : [])];
-}
-
-export function withoutEndedNotices(rows: readonly EventRow[]): EventRow[] {
-  const ended = groupBy(
-    rows.flatMap(({ event }) => startsOf(event)),
-    ({ time }) => Math.round(time),
-  );
-  const hasEnded = ({ time, type, order = 0 }: VoltageEvent): boolean =>
-    [Math.floor(time), Math.ceil(time)]
-      .flatMap((near) => ended.get(near) ?? [])
-      .some((start) => Math.abs(start.time - time) <= SAME_MS && start.type === type && start.order === order);
-  return rows.filter(({ event }) => event.duration !== null || !hasEnded(event));
 }
 
 export class OccasionalTables {
@@ -70,7 +50,7 @@ export class OccasionalTables {
     for (const start of startsOf(event))
       database.run(
         `DELETE FROM events WHERE ${IN_RANGE} AND type = ? AND harmonic_order = ? AND duration_ms IS NULL`,
-        ...[stream, start.time - SAME_MS, start.time + SAME_MS, start.type, start.order],
+        ...[stream, start.time - SAME_MS, start.time + SAME_MS, start.type, start.order ?? 0],
       );
     const isNew = database.run(
       'INSERT OR IGNORE INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)',

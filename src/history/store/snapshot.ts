@@ -1,8 +1,9 @@
 /** The history at one moment: the file, with the rows that are not yet written laid over it. */
 import type { Alarm } from '../../quality/limits/alarm';
+import { endedAmong } from '../../quality/notices';
 import type { Database } from './database';
 import type { Day } from './days';
-import { type FlickerRow, type StoredEvent, withoutEndedNotices } from './occasional';
+import type { FlickerRow, StoredEvent } from './occasional';
 import type { Slot, Wanted } from './slots';
 import { StoredStream } from './stream';
 
@@ -75,8 +76,10 @@ export class StreamSnapshot {
     const unsaved = this.unsaved.occasional.events(fromMs, toMs, limit);
     // An unsaved event can take the place of two stored notices.
     const stored = this.stored.occasional.events(fromMs, toMs, limit + unsaved.length);
+    const all = [...stored, ...unsaved];
+    const hasEnded = endedAmong(all.map(({ event }) => event));
     const rows = union(
-      withoutEndedNotices([...stored, ...unsaved]),
+      all.filter(({ event }) => !hasEnded(event)),
       ({ event }) => event.time,
       ({ event }) => `${event.type} ${event.order}`,
     );

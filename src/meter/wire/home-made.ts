@@ -6,7 +6,16 @@ import { describe, listOf, quote, splitList } from '../../core/text';
 import { dateOf } from '../../time/stamps';
 import { fitLine, rateOf } from '../../time/timebase';
 import { parseDateTime } from '../../time/timestamps';
-import { type JsonDecoder, type Packet, channelsFromRows, deinterleave, namesFor, numberOf, samplesOf } from './packet';
+import {
+  type JsonDecoder,
+  type Packet,
+  channelsFromRows,
+  deinterleave,
+  FEW_CHANNELS,
+  namesFor,
+  numberOf,
+  samplesOf,
+} from './packet';
 
 const RATE = /^(fs|sr|sps|sampl(e|ing)(rate|freq(uency)?))(hz)?$/;
 /**
@@ -19,8 +28,6 @@ const UPTIME = /^(uptime|millis|micros)|(ms|us|ns)$/;
 const SEQUENCE = /^(seq|sequence)(no|num|number)?$/;
 const SAMPLES = /^(samples|values|data|waveform)$/;
 const UNITS = /^units?$/;
-/** The most channels in a table with no names. The side that is no longer than this holds the channels. */
-const FEW_CHANNELS = 8;
 
 const plainKey = (key: string): string => key.toLowerCase().replace(/[-_ ]/g, '');
 

@@ -7,14 +7,10 @@ import {
   channelsFromRows,
   deinterleave,
   namesFor,
+  FEW_CHANNELS,
   numberOf,
   samplesOf,
 } from './packet';
-
-/**
- * The most values in a line that are likely to be one instant of several channels. It only chooses an error's advice.
- */
-const FEW_CHANNELS = 8;
 
 export const looksLikeNumbers = (text: string): boolean =>
   /^[-+]?\.?\d[-+\d.eE]*\s*([,;\s]|$)/.test(text.slice(0, 100));

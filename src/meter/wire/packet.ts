@@ -75,3 +75,6 @@ export function channelsFromRows(rows: readonly (readonly number[])[], names: re
     throw new Error(`Row ${uneven + 1} has ${plural(rows[uneven].length, 'value')}, and the first has ${width}.`);
   return byName(namesFor(width, names), (channel) => rows.map((row) => row[channel]));
 }
+
+/** With no names, this many values side by side are taken for channels, and more for samples. */
+export const FEW_CHANNELS = 8;

@@ -1,26 +1,25 @@
 import { withCalculatedChannels } from '../../circuit/calculated';
 import { findCircuit, nominalVoltsOf, watchedPhases } from '../../circuit/circuit';
 import { parseUnit } from '../../circuit/units';
-import { type TimedWaveform, type Waveform, sampleCount } from '../../core/messages';
+import { sampleCount, type TimedWaveform, type Waveform } from '../../core/messages';
 import { byName, getOwn } from '../../core/records';
 import { channelsAsFloats } from '../../core/samples';
-import { type Settings, readOptions } from '../../core/settings';
+import { readOptions, type Settings } from '../../core/settings';
 import type { Stage } from '../../core/stage';
 import { checkWaveform } from '../../core/validate';
 import { clamp } from '../../dsp/tools/numbers';
+import { MAX_STRETCH } from '../../time/clock';
 import { Continuity } from '../../time/continuity';
 import { SupplyMonitor } from '../supply';
-import { FLICKER_FLAGS, type Flicker, type FlickerFlag } from './flicker';
+import { type Flicker, FLICKER_FLAGS, type FlickerFlag } from './flicker';
 import { FlickerPhases } from './phases';
 import { FLICKER_FIELDS, type FlickerOptions } from './settings';
-import { Classifier, PST_PER_PLT, pltOf } from './severity';
+import { Classifier, pltOf, PST_PER_PLT } from './severity';
 
 /** The squared voltage has twice the grid's frequency, and must not alias into the band of flicker. */
 export const MIN_FLICKER_RATE = 400;
 /** Its range covers 60 Hz too. */
 const NOMINAL_HZ = 50;
-/** An interval that holds this many times its length in samples is closed, since its timestamps are going nowhere. */
-const MAX_STRETCH = 3;
 
 interface Interval {
   readonly startMs: number;

@@ -1,19 +1,20 @@
 import { supplyPhases } from '../../circuit/circuit';
 import { isSameInstallation } from '../../core/installation';
-import { type Estimate, type TimedWaveform, durationMs, sampleCount } from '../../core/messages';
+import { durationMs, type Estimate, sampleCount, type TimedWaveform } from '../../core/messages';
 import { channelsAsFloats } from '../../core/samples';
-import { type Settings, readOptions } from '../../core/settings';
+import { readOptions, type Settings } from '../../core/settings';
 import type { Stage } from '../../core/stage';
 import { checkEstimate } from '../../core/validate';
 import { clamp } from '../../dsp/tools/numbers';
 import type { LockState } from '../../dsp/tracker';
+import { MAX_STRETCH } from '../../time/clock';
 import { Continuity, sameList } from '../../time/continuity';
 import { SupplyMonitor } from '../supply';
 import { BASE_WINDOW_MS } from './base-window';
 import { DftSpectrum } from './dft-spectrum';
 import { EnergyRegisters, type EnergyState } from './energy';
 import { type Layout, layoutOf } from './layout';
-import { FLAGS, type Flag, type Metrics } from './metrics';
+import { type Flag, FLAGS, type Metrics } from './metrics';
 import { flowOf } from './power';
 import { Segment, type StreamMemory } from './segment';
 import { type AggregatorOptions, METRICS_FIELDS } from './settings';
@@ -23,8 +24,6 @@ import { WindowTotals } from './window-totals';
 const LONG_WINDOW_MS = 1000;
 /** A base window takes in the rest of its interval if that leaves it shorter than this, so that jitter makes no slivers. */
 const MAX_BASE_WINDOW_MS = 1.02 * BASE_WINDOW_MS;
-/** A window that holds this many times its length in samples is closed, since its timestamps are going nowhere. */
-const MAX_STRETCH = 3;
 
 interface Window {
   readonly startMs: number;

@@ -6,6 +6,7 @@ import { type Complex, magnitude, polar, subtract } from '../../dsp/tools/comple
 import { tabulate } from '../../dsp/tools/lists';
 import { median } from '../../dsp/tools/numbers';
 import { SampleBuffer } from '../../dsp/tools/sample-buffer';
+import { DEAD_SHARE } from './section';
 
 /**
  * Finds in the bank's frames where a signal changes. It looks at how far each fundamental has moved in half a cycle,
@@ -16,7 +17,6 @@ import { SampleBuffer } from '../../dsp/tools/sample-buffer';
 const STILL_SHARE = { voltage: 0.015, current: 0.05 };
 /** A kind counts with at least this share of the most that it has had, so that what is left after a trip does not. */
 const MIN_SHARE_OF_PEAK = { voltage: 1, current: 0.1 };
-const DEAD_SHARE = 0.1;
 const NOISE_FACTOR = 5;
 const FRAMES_PER_NOISE = 8;
 /** While it is not still, as under a fault's decaying offset, a change is a move of this many times the recent ones. */

@@ -11,7 +11,7 @@ import type { AggregatorOptions } from '../metrics/settings';
 /** A steady part of a record, and how it is measured. */
 
 /** A line is dead below this share of the record's highest voltage. */
-const DEAD_SHARE = 0.1;
+export const DEAD_SHARE = 0.1;
 /** Below this share, a voltage has no angle or THD worth giving. */
 export const MIN_VOLTAGE_SHARE = 0.02;
 /** Parts are alike if no fundamental differs by more than these shares of its kind's largest, nor the frequency by more hertz. */

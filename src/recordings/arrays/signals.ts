@@ -1,6 +1,6 @@
 /** Finds the signals and their clock among a file's arrays, and reads them. */
 import { viewOf } from '../../core/sample-types';
-import { MAX_TIME_MS } from '../../core/size-limits';
+import { MAX_COLUMNS, MAX_TIME_MS } from '../../core/size-limits';
 import { listOf, quote } from '../../core/text';
 import { chooseColumns, type Column, readHeadings, withoutEmpty } from '../channels';
 import type { Chunks } from '../reader';
@@ -20,7 +20,6 @@ import { countOf, type NumberArray } from './array';
 
 const CHUNK_BYTES = 2 ** 18;
 const HEAD_VALUES = 8192;
-const MAX_COLUMNS = 1000;
 const THREE_PHASES = /abc(?![a-z])/i;
 
 /** One vector, or one row or column of a matrix. Its value k lies at `start + k · stride + within`. */

@@ -1,5 +1,6 @@
 /** Finds the table in the head of a CSV file: its first row, and its columns with names and units. */
 import { distinctNames } from '../../core/sample-types';
+import { MAX_COLUMNS } from '../../core/size-limits';
 import { quote } from '../../core/text';
 import { type Column, isUnit, readHeadings, unwrap } from '../channels';
 import {
@@ -14,7 +15,6 @@ import {
 } from './cells';
 import { SAMPLE_LINES } from './records';
 
-const MAX_COLUMNS = 1000;
 /**
  * A number with a unit or brackets, such as "230 V" or "(5)". A column of these is an error, not text to be skipped.
  */

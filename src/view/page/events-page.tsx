@@ -2,13 +2,13 @@ import type { JSX } from 'preact';
 import { useEffect, useMemo, useRef } from 'preact/hooks';
 import type { StoredEvent } from '../../history/store/occasional';
 import type { VoltageEvent } from '../../quality/event';
+import { distinctEvents, isSameEvent } from '../../quality/notices';
 import { lineChart } from '../../report/charts';
 import { eventDuration, eventLevel, eventName, faultText, originText } from '../../report/format';
 import { isOutsideItic, iticChart } from '../../report/itic';
 import type { Table } from '../../report/table';
 import type { TitledPlot } from '../../report/wave-plots';
 import { HOUR_MS } from '../../time/timestamps';
-import { isSameEvent, listedEvents } from '../event-list';
 import { Chart } from './chart';
 import {
   Card,
@@ -158,7 +158,7 @@ export function EventsPage({ meter, detail, choices, hasHistory }: PageProps): J
   const open = recent.filter(({ duration }) => duration === null);
   const isOpen = (event: VoltageEvent): boolean =>
     detail?.summary.level !== 'dead' && open.some((other) => isSameEvent(other, event));
-  const events = hasHistory ? listedEvents(stored ?? [], open) : recent;
+  const events = hasHistory ? distinctEvents([...(stored ?? []), ...open]) : recent;
   const isUnwatched = detail !== undefined && detail.summary.level !== 'dead' && !detail.summary.isWatched;
   const curve = useMemo(
     () => ({ ...iticChart(events), tooltip: { show: false } }),
