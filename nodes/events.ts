@@ -30,8 +30,7 @@ export = defineNode('events', ({ node, settings, warnOnce }) => {
     },
     { node, flush: ({ detector }) => [detector.flush().ended] },
   );
-  const watches = (topic: string): boolean => streams.stateOf(topic) !== undefined;
-  watchers.add(watches);
+  watchers.set(node, (topic) => streams.stateOf(topic) !== undefined);
 
   /** With no topic, of every stream. */
   function capture(topic: string | undefined): void {
@@ -47,6 +46,6 @@ export = defineNode('events', ({ node, settings, warnOnce }) => {
       if (msg.capture !== true || carriesData(msg)) void streams.input(msg, send);
       if (msg.capture === true) capture(topicOf(msg));
     },
-    close: () => void watchers.delete(watches),
+    close: () => void watchers.delete(node),
   };
 });

@@ -8,9 +8,12 @@ import { defineNode, type Message, topicOf } from './shared/node';
 import { good, idle } from './shared/status';
 import { isWatched } from './shared/watchers';
 
-export = defineNode('publish', ({ node, settings }) => {
+export = defineNode('publish', ({ RED, node, settings }) => {
   const publisher = new Publisher(settings);
   let sentMs = -Infinity;
+  /** A worker may send its events through another publish node. */
+  const tellsHubOfEvents = (stream: string): boolean =>
+    settings.format === 'hub' && isWatched(RED, stream, ({ type }) => type === node.type);
 
   function deliver(messages: SinkMessage[], send: (outputs: Message[][]) => void): void {
     if (!messages.length) return;
@@ -26,7 +29,7 @@ export = defineNode('publish', ({ node, settings }) => {
       if (announces) return deliver(String(msg.payload) === 'offline' ? [] : publisher.announce(nowMs), send);
       deliver(
         msg.select === undefined
-          ? publisher.push({ stream, payload: msg.payload, nowMs, isWatched: isWatched(stream) })
+          ? publisher.push({ stream, payload: msg.payload, nowMs, isWatched: tellsHubOfEvents(stream) })
           : publisher.select(msg.select, nowMs),
         send,
       );

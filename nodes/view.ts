@@ -9,11 +9,11 @@ import { mount } from './shared/routes';
 import { good, idle } from './shared/status';
 import { isWatched } from './shared/watchers';
 
-export = defineNode('view', ({ RED, settings, warnOnce }) => {
+export = defineNode('view', ({ RED, node, settings, warnOnce }) => {
   const view = new View({
     histories,
     reports: currentReports,
-    isWatched,
+    isWatched: (stream) => isWatched(RED, stream, ({ id, type }) => id === node.id || type === 'msogi-history'),
     analyseCommand: require.resolve('../src/lab/analyse-main'),
   });
   const unmount = mount(RED, settings.path, view.routes, (error) =>

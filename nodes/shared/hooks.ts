@@ -17,8 +17,9 @@ interface Hooks {
 
 export const hooksOf = (RED: NodeAPI): Hooks | undefined => (RED as unknown as { hooks?: Hooks }).hooks;
 
-/** The ids of the nodes on the first output. They can change without a restart. */
-export const firstWiresOf = (node: Node): string[] => (node as unknown as { wires: string[][] }).wires[0] ?? [];
+/** The ids of the nodes on each output. They can change without a restart. */
+export const wiresOf = (node: Node): string[][] => (node as unknown as { wires?: string[][] }).wires ?? [];
+export const firstWiresOf = (node: Node): string[] => wiresOf(node)[0] ?? [];
 
 export const isOurs = (type: string | undefined): boolean => type?.startsWith('msogi-') === true;
 

@@ -16,7 +16,7 @@ const REMEMBERED_MESSAGES = 20_000;
 
 export interface HubMessage {
   readonly stream: string;
-  /** Whether an events node of the worker gets this stream. */
+  /** Whether an events node of the worker gets this stream, and publishes what it finds. */
   readonly watched: boolean;
   /** Metrics, an event, an alarm or flicker. */
   readonly result: unknown;

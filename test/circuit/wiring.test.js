@@ -200,6 +200,12 @@ describe('an installation', () => {
     for (const [at, wiring, note] of MISFITS) assert.match(newest((t) => at(50 * t), wiring && { wiring }).note, note);
   });
 
+  it('of 400 V with no wiring asks whether that lies between the lines', () => {
+    const at = (t) => Object.fromEntries(star(400, 50 * t).map((volts, p) => [`u${p + 1}`, volts]));
+    assert.match(newest(at, { nominalVoltage: 400 }).note, /Are they between the lines\?/);
+    assert.equal(newest(at, { nominalVoltage: 400, wiring: 'star' }).note, undefined);
+  });
+
   it('flags what its events report, and leaves a lasting undervoltage to the limits', () => {
     const flagsOf = (voltsAt) =>
       metricsOf(blocksFor((t) => ({ u: sine(voltsAt(t), 50 * t) }), { nominalVoltage: 230 }, 1.2)).flatMap(

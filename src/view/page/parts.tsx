@@ -38,7 +38,8 @@ export const Name = ({ children }: { children: string }): JSX.Element => (
   <>{children.split(/(?<=[/_.:])/).flatMap((part, i) => (i ? [<wbr key={i} />, part] : part))}</>
 );
 
-export const WATCHING_NEEDS = 'That needs an events node, and a meter that sends samples.';
+export const WATCHING_NEEDS =
+  'That needs an events node wired to the view or the history, and a meter that sends samples.';
 
 /** The downloads of a waveform, by their extension. */
 export const SAMPLE_FILES = [
