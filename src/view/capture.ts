@@ -18,7 +18,11 @@ export interface CaptureFiles {
 
 /** Throws if the stream has no live samples. */
 export function captureFiles(stream: string, scope: Scope | undefined): CaptureFiles {
-  if (!scope) throw new Refusal(404, 'No samples of this meter reach the view. Wire the FLL node into it.');
+  if (!scope)
+    throw new Refusal(
+      404,
+      'No samples of this meter reach the view. Wire the FLL node into it. A worker’s meter sends none.',
+    );
   const { waveform, frequencyHz } = scope;
   const lineHz =
     waveform.installation?.nominalFrequency ?? nominalFrequencyOf(frequencyHz) ?? significant(frequencyHz, 3);

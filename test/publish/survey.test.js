@@ -114,4 +114,15 @@ describe('publishing a survey', () => {
     assert.deepEqual([harmonic.channel, harmonic.order, harmonic.change, rapid.change], ['u1 u2', 5, '', 6]);
     assert.equal(alarm.message, "'=a: too high");
   });
+
+  it('gives a dip’s origin and an oscillation’s frequency to CSV and InfluxDB', () => {
+    for (const [type, name, value] of [
+      ['dip', 'origin', 'upstream'],
+      ['oscillation', 'frequency', 23.5],
+    ]) {
+      const event = { type, time: 5, duration: 80, percent: 12, channels: ['u'], [name]: value };
+      const [row, point] = ['csv', 'influxdb'].map((format) => publish(format, event)[0].payload[0]);
+      assert.deepEqual([row[name], point.fields[name]], [value, value]);
+    }
+  });
 });

@@ -9,7 +9,7 @@ import {
   isPublished,
   quantityNames,
 } from '../../quality/quantities/table';
-import { type Result, type Sink, type SinkSettings, metricsSink, nameOf, rounded } from './sink';
+import { type Result, type Sink, type SinkSettings, metricsSink, nameOf } from './sink';
 import { type Values, channelValues, eventValues, flickerValues, powerValues, streamValues } from './values';
 
 /** These keep their places, so that rows can be added to an existing file. Every other quantity follows the orders. */
@@ -75,16 +75,17 @@ function occasionalRows(occasional: OccasionalResult, stream: string): Record<st
     return [{ ...rowHead(time, stream, ''), state, message: asSpreadsheetText(message) }];
   }
   if (occasional.kind === 'event') {
-    const { time, type, channels, incomplete } = occasional.event;
-    const cells = cellsOf(['duration', 'percent', 'change', 'steadyChange', 'order'], eventValues(occasional.event));
+    const { time, type, channels, incomplete, origin } = occasional.event;
+    const values = eventValues(occasional.event);
     return [
       {
         ...rowHead(time, stream, channels.join(' ')),
         type: asSpreadsheetText(type),
-        ...cells,
+        ...cellsOf(['duration', 'percent', 'change', 'steadyChange', 'order'], values),
         incomplete: incomplete === true,
-        voltage: rounded(occasional.event.voltage) ?? '',
-        origin: occasional.event.origin ?? '',
+        voltage: values.voltage ?? '',
+        origin: origin ?? '',
+        frequency: values.frequency ?? '',
       },
     ];
   }

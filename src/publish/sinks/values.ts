@@ -52,10 +52,18 @@ export function trustedFlickerValues({ flagged, pltFlagged, incomplete }: Flicke
   });
 }
 
-export const eventValues = ({ duration, percent, change, steadyChange, order, voltage }: VoltageEvent): Values => ({
+export const eventValues = ({
   duration,
   percent,
-  ...roundAll({ change, steadyChange, order, voltage }),
+  change,
+  steadyChange,
+  order,
+  voltage,
+  frequency,
+}: VoltageEvent): Values => ({
+  duration,
+  percent,
+  ...roundAll({ change, steadyChange, order, voltage, frequency }),
 });
 
 export const streamValues = (result: Result): Values => ({
