@@ -28,6 +28,9 @@ export function prefixed(value: number, unit: string, scale = value): string {
   return fixed(value / 1000 ** step, clamp(3 - decade + 3 * step, 0, 4), PREFIXES[step] + unit);
 }
 
+/** A name, cut where a line may break: after a slash or the like. */
+export const nameParts = (name: string): string[] => name.split(/(?<=[/_]|[a-z]\.)/i);
+
 export function durationText(ms: number): string {
   if (ms < 999.5) return fixed(ms, 0, 'ms');
   if (ms < 2 * MINUTE_MS) return fixed(ms / 1000, 2, 's');
@@ -139,7 +142,8 @@ const ORIGINS = { upstream: 'Likely from the supply side', downstream: 'Likely b
 /** Empty for an event that has no origin, as at a meter with no currents. */
 export function originText({ origin, current }: VoltageEvent): string {
   if (origin === undefined) return '';
-  const amperes = (value: number): string => fixed(value, value < 10 ? 2 : 0, 'A');
-  const evidence = current ? `: the current went from ${amperes(current.before)} to ${amperes(current.during)}` : '';
+  const amperes = current ? [current.before, current.during] : [];
+  const texts = amperes.map((value) => fixed(value, Math.max(...amperes) < 10 ? 2 : 0, 'A'));
+  const evidence = current ? `: the current went from ${texts.join(' to ')}` : '';
   return (origin ? ORIGINS[origin] : 'Origin not clear') + evidence;
 }

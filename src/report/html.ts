@@ -1,6 +1,7 @@
 /** Builds pages. Whatever is put into `markup` is escaped, unless it came from `markup` itself. */
 import type { EChartsCoreOption } from 'echarts/core';
 import { renderSvg } from './echarts';
+import { nameParts } from './format';
 import { REPORT_STYLE } from './style';
 import type { Table } from './table';
 
@@ -49,7 +50,7 @@ export const page = (title: string, body: Content): string =>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>${title}</title><style>${new Markup(REPORT_STYLE)}</style></head>
-<body><h1>${title}</h1>${body}
+<body><h1>${nameParts(title).map((part, i) => markup`${i > 0 && markup`<wbr>`}${part}`)}</h1>${body}
 <footer>Made with @msogi/node-red-harmonics. A check against limits is no statement of compliance.
 The harmonics of single cycles come from the method of Hackl and Landerer, doi:10.1109/TPEL.2019.2932790.</footer></body></html>
 `.text;

@@ -283,6 +283,9 @@ describe('the instrument', () => {
     await page.setInputFiles('[type=file]', { name: 'other.csv', mimeType: 'text/csv', buffer });
     assert.equal(await page.inputValue('[name=scale]'), '');
     await sees('CH1 (no unit), CH2 (no unit)');
+    const inVolts = Buffer.from(supplyCsv({ header: 'Time (s),Channel A (V),Channel B (mV)' }));
+    await page.setInputFiles('[type=file]', { name: 'pico.csv', mimeType: 'text/csv', buffer: inVolts });
+    await sees(/Channel B \(mV\)\. ◆ What did each one measure/);
   });
 
   it('Open a file: names a proxy’s limit', async () => {
@@ -294,7 +297,7 @@ describe('the instrument', () => {
     await sees(/A proxy .* client_max_body_size/);
   });
 
-  it('History: looks pending until the history has answered', async () => {
+  it('History: looks pending until the history has answered, and a failed question can be asked again', async () => {
     const held = [];
     await page.route('**/api/history*', (route) => held.push(route));
     await open('history', 'good');
@@ -303,6 +306,10 @@ describe('the instrument', () => {
     await sees('Loading…');
     assert.equal(await page.getByText('has no metrics').count(), 0);
     await page.unroute('**/api/history*');
+    await page.route('**/api/history?kind=energy*', (route) => route.abort(), { times: 1 });
+    await open(`energy?meter=past&from=${LAST_NIGHT}&to=${LAST_NIGHT + 600_000}`);
+    await page.getByRole('button', { name: 'Try again' }).click();
+    await sees('of this period was measured');
   });
 
   it('leaves the editor its connections while seven pages are open', async () => {

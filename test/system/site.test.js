@@ -11,6 +11,7 @@ const { blockOf, instrumentFlow, runMeters, supply } = require('../support/plant
 const { near } = require('../support/signals');
 const { until } = require('../support/waiting');
 
+const LONG_NAME = 'plant/hall-3/compressor_main/waveform';
 const TODAY = DAY * Math.floor(Date.now() / DAY);
 const LAST_NIGHT = SLOT * Math.floor(Date.now() / SLOT) - 9 * HOUR;
 const SCREENS = { laptop: { width: 1366, height: 768 }, phone: { width: 390, height: 844 } };
@@ -28,6 +29,12 @@ describe('a whole site', () => {
       i: { rms: 100, levels: { 5: 6 } },
       watts: n >= 615 && n < 630 ? 30_000 : 6000,
     });
+    // Another meter, in the first 23 hours of that day. Its order 5 is 4 %, but for four values that the percentile drops.
+    const other = (n) => ({
+      u: { rms: 240, levels: { 5: n < 4 ? 9 : 4 } },
+      i: { rms: 50, levels: { 5: 8 } },
+      watts: 12_000,
+    });
     const alarm = {
       since: LAST_NIGHT - HOUR,
       time: LAST_NIGHT - HOUR / 2,
@@ -37,6 +44,7 @@ describe('a whole site', () => {
     };
     openHistory({ file })
       .store([...windows(144, SLOT, before, TODAY - 2 * DAY), ...windows(18 * 60, MINUTE, after, TODAY - DAY)], 'mill')
+      .store(windows(23 * 6, SLOT, other, TODAY - DAY), LONG_NAME)
       .store([alarm], 'drive')
       .close();
     [red, browser] = await Promise.all([startNodeRed(), openBrowser({ timezoneId: 'UTC' })]);
@@ -73,6 +81,7 @@ describe('a whole site', () => {
       await page.setViewportSize(size);
       await open('meters');
       await sees(/^Dip, 9\.\d h ago/);
+      await page.locator('li', { hasText: /^motor .*24 hours: 1Dip, 9\.\d h ago/ }).waitFor();
       await looksRight('meters');
       await click('link', '2');
       await sees('Order 5 <b>was</b> high.');
@@ -82,9 +91,9 @@ describe('a whole site', () => {
       await looksRight('log');
       await click('link', 'motor');
       await sees(/^Dip at .*:06\.0\d\d$/);
-      await sees(/Likely behind this meter: the current went from 0.00 A to \d{3,4} A/);
-      for (const name of ['Voltage', 'Current'])
-        await page.getByRole('img', { name: `${name}: RMS of each cycle` }).waitFor();
+      await sees(/Likely behind this meter: the current went from 0 A to \d{3,4} A/);
+      const titles = await page.locator('h3').allInnerTexts();
+      assert.deepEqual(titles.slice(0, 2), ['Voltage: RMS of each cycle', 'Current: RMS of each cycle']);
       await looksRight('origin');
     });
 
@@ -97,6 +106,23 @@ describe('a whole site', () => {
       await looksRight('compare');
       await page.getByRole('region', { name: /^A:/ }).getByLabel('Meter').selectOption('motor');
       await sees('Nothing undisturbed was recorded');
+    });
+
+    it(`compares two meters, on a ${screen}`, async () => {
+      await open(`compare?meter=mill&other=${LONG_NAME}&from=${TODAY - DAY}&to=${TODAY}`);
+      for (const name of [
+        /Voltage RMS 240.0 V 230.0 V -10.0 V -4.2 %/,
+        /Voltage, order 5 4.00 % 2.80 % -1.20 points -30.0 %/,
+        /Current, order 5 4.000 A 6.000 A \+2.000 A \+50.0 %/,
+        /Active power 12.00 kW 6.00 kW -6.00 kW -50.0 %/,
+      ])
+        await page.getByRole('row', { name }).waitFor();
+      for (const count of [23 * 6, 18 * 6]) await sees(`It has ${count} values of ten minutes, in a period of 24.0 h`);
+      assert.ok(
+        await page.locator('.scroll').evaluate((box) => box.scrollWidth <= box.clientWidth),
+        'all columns show',
+      );
+      await looksRight('compare-meters');
     });
 
     it(`tells what was used yesterday, on a ${screen}`, async () => {
@@ -137,6 +163,27 @@ describe('a whole site', () => {
     await sees('75 % of this period was measured');
     await page.getByLabel(/^From/).fill(new Date(TODAY - 2 * DAY).toISOString().slice(0, 16));
     await sees('87.5 % of this period was measured');
+  });
+
+  it('History: fits the last date on A4', async () => {
+    await open(`history?meter=mill&from=${TODAY - DAY}&to=${TODAY}`);
+    const chart = page.getByRole('img', { name: 'Voltage over time' });
+    await chart.getByText(`${new Date(TODAY).toISOString().slice(5, 10)} 00:00`).waitFor();
+    const rightAfter = (type) =>
+      chart.evaluate((box, name) => {
+        dispatchEvent(new Event(name));
+        return Math.max(...[...box.querySelectorAll('text')].map((text) => text.getBoundingClientRect().right));
+      }, type);
+    // 210 mm, less two margins of 14 mm.
+    assert.ok((await rightAfter('beforeprint')) < (182 / 25.4) * 96);
+    assert.ok((await rightAfter('afterprint')) > 1200);
+  });
+
+  it('marks a day that lacks an hour, and breaks a report’s title between words', async () => {
+    await open(`energy?meter=${LONG_NAME}`);
+    await page.getByRole('row', { name: /276.0 kWh 0 kWh only 23.0 h/ }).waitFor();
+    await open(`report?meter=${LONG_NAME}`);
+    assert.match(await page.frameLocator('iframe').locator('h1').innerHTML(), /compressor_<wbr>main\/<wbr>waveform$/);
   });
 
   it('says that nothing is watching, with no events node', async () => {

@@ -25,6 +25,8 @@ use([
 
 const DARK = matchMedia('(prefers-color-scheme: dark)');
 const HAS_MOUSE = matchMedia('(pointer: fine)').matches;
+/** The width inside A4's margins. Printing does not tell the observer of sizes. */
+const PAPER_PIXELS = 650;
 const BRUSH = { brush: { xAxisIndex: 0, brushStyle: { color: '#8884' } }, toolbox: { show: false } };
 
 function theme(): object {
@@ -65,10 +67,16 @@ export function Chart({ label, option, height = 260, onZoom, onPick }: Props): J
     const observer = new ResizeObserver(() => instance.resize());
     observer.observe(box.current as HTMLDivElement);
     const recolour = (): void => instance.setTheme(theme());
-    DARK.addEventListener('change', recolour);
+    const fit = ({ type }: Event): void => {
+      instance.resize({ width: type === 'beforeprint' ? PAPER_PIXELS : 'auto' });
+      instance.getZr().flush();
+    };
+    const listening = new AbortController();
+    DARK.addEventListener('change', recolour, listening);
+    for (const type of ['beforeprint', 'afterprint']) addEventListener(type, fit, listening);
     setChart(instance);
     return () => {
-      DARK.removeEventListener('change', recolour);
+      listening.abort();
       observer.disconnect();
       instance.dispose();
     };

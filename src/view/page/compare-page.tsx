@@ -5,7 +5,8 @@ import type { Percentiles } from '../../history/percentiles';
 import { FIRST_ORDER } from '../../quality/quantities/aggregate';
 import { findQuantity } from '../../quality/quantities/table';
 import { spectrumChart } from '../../report/charts';
-import { fixed, prefixed } from '../../report/format';
+import { durationText, fixed, prefixed } from '../../report/format';
+import { SLOT_MS } from '../../time/slot-clock';
 import { Chart } from './chart';
 import { Card, NeedsHistory, type PageProps, Progress, Select, State, TextTable } from './parts';
 import { isChosen, type Period, PeriodPicker, usePeriod } from './period';
@@ -92,13 +93,25 @@ function Spectra({ pair, role }: { pair: Pair; role: (typeof ROLES)[number] }): 
       }),
     [...pair],
   );
+  const lacking = bars.find(({ values }) => !values.length);
   const title = `Harmonics of the ${role}`;
   return length ? (
-    <Card title={title} half>
+    <Card title={title} hint={lacking && `${lacking.name} has no measured harmonics.`} half>
       <Chart label={title} option={option} />
     </Card>
   ) : null;
 }
+
+/** A few values do not stand for their period. */
+const Basis = ({ count, period: { from, to } }: { count: number; period: Period }): JSX.Element => (
+  <p>
+    <State level={count * SLOT_MS >= (to - from) / 2 ? 'good' : 'doubtful'}>
+      {count
+        ? `It has ${plural(count, 'value')} of ten minutes, in a period of ${durationText(to - from)}.`
+        : 'Nothing undisturbed was recorded in this period.'}
+    </State>
+  </p>
+);
 
 export function ComparePage({ meter = '', choices, hasHistory, names, labelOf }: PageProps): JSX.Element {
   const other = choices.other ?? meter;
@@ -135,24 +148,16 @@ export function ComparePage({ meter = '', choices, hasHistory, names, labelOf }:
             />
           </div>
           <PeriodPicker period={side.period} />
-          {pair && (
-            <p>
-              <State level={pair[i].count ? 'good' : 'doubtful'}>
-                {pair[i].count
-                  ? `It has ${plural(pair[i].count, 'value')} of ten minutes.`
-                  : 'Nothing undisturbed was recorded in this period.'}
-              </State>
-            </p>
-          )}
+          {pair && <Basis count={pair[i].count} period={side.period} />}
         </Card>
       ))}
       {pair && ROLES.map((role) => <Spectra key={role} {...{ pair, role }} />)}
       <Card
         title="95th percentiles"
-        hint="Each value, also in the plots, is the 95th percentile of the 10-minute values on the highest phase. Those with a dip, swell or interruption are left out. The orders are the largest."
+        hint="Each value, also in the plots, is the 95th percentile of the 10-minute values, without those that have a dip, swell or interruption. Power is the total, and the others are of the highest phase. On three wires, the voltage is that between the lines. The orders are the largest."
       >
         <Progress asked={asked} />
-        {pair && <TextTable head={['', 'A', 'B', 'Change', 'Of A']} rows={rowsOf(pair)} />}
+        {pair && <TextTable layout="phases" head={['', 'A', 'B', 'Change', 'Of A']} rows={rowsOf(pair)} />}
       </Card>
     </>
   );

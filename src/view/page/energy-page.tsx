@@ -4,7 +4,7 @@ import { capitalised } from '../../core/text';
 import { significant } from '../../dsp/tools/numbers';
 import type { Usage } from '../../history/usage';
 import { barChart } from '../../report/charts';
-import { durationText, measured, roughDuration, shareText } from '../../report/format';
+import { measured, roughDuration, shareText } from '../../report/format';
 import { HOUR_MS } from '../../time/timestamps';
 import { Chart } from './chart';
 import { Card, DATES, NeedsHistory, type PageProps, Progress, State, TextTable } from './parts';
@@ -12,8 +12,12 @@ import { type Period, PeriodPicker, usePeriod } from './period';
 import { type Asked, urlOf, useAnswers } from './server';
 /** One meter's energy, day by day. */
 
-/** A day that was measured for less than this is marked. It allows for the short day on which the clocks go forward. */
-const WHOLE_DAY_MS = 22.8 * HOUR_MS;
+/** From this share on, a period counts as measured. */
+const WHOLE_PERCENT = 99;
+
+/** A day on which the clocks change has 23 or 25 hours. */
+const isWhole = ({ date, measuredTime }: Usage['days'][number]): boolean =>
+  (100 * measuredTime) / (Date.parse(`${date}T24:00`) - Date.parse(`${date}T00:00`)) >= WHOLE_PERCENT;
 
 const kilo = (value: number, unit: string): string => measured(value / 1000, `k${unit}`);
 
@@ -26,10 +30,10 @@ export const useUsage = (meter: string | undefined, { from, to, key }: Period): 
 
 export const Coverage = ({ usage: { measured: percent, measuredTime } }: { usage: Usage }): JSX.Element => (
   <p>
-    <State level={percent >= 99 ? 'good' : 'doubtful'}>
+    <State level={percent >= WHOLE_PERCENT ? 'good' : 'doubtful'}>
       {shareText(percent)} of this period was measured ({roughDuration(measuredTime)}).
     </State>{' '}
-    {percent < 99 && 'The energy of the rest is not included.'}
+    {percent < WHOLE_PERCENT && 'The energy of the rest is not included.'}
   </p>
 );
 
@@ -56,7 +60,7 @@ function Days({ usage }: { usage: Usage }): JSX.Element {
       day.date,
       kilo(day.imported, 'Wh'),
       kilo(day.exported, 'Wh'),
-      day.measuredTime >= WHOLE_DAY_MS ? durationText(day.measuredTime) : `only ${roughDuration(day.measuredTime)}`,
+      `${isWhole(day) ? '' : 'only '}${roughDuration(day.measuredTime)}`,
     ]);
   return (
     <Card title="Each day" hint={`Days are those of ${DATES.zone}. A day that the period cuts has only its part.`}>

@@ -27,7 +27,8 @@ import { choose, linkTo } from './place';
 import { urlOf, useAnswers } from './server';
 
 const MAX_LISTED = 300;
-const ORIGIN_HINT = 'A current that rises far more than the voltage falls has likely caused the dip. This is no proof.';
+const ORIGIN_HINT =
+  'With a cause behind the meter, the current rises far more than the voltage falls. This is no proof.';
 
 const levelText = (event: VoltageEvent): string =>
   `${eventLevel(event)}${event.duration === null ? ' at first' : faultText(event)}`;
@@ -41,7 +42,14 @@ function EventDetail({ meter, id, version }: { meter: string; id: string; versio
     version,
   );
   const event = asked.answers?.[0];
-  const options = useMemo(() => event?.plots.map(lineChart), [event]);
+  // The RMS of the voltage and of the current show the origin, so they come first.
+  const plots = useMemo(
+    () =>
+      (event?.plots ?? [])
+        .map((plot) => ({ title: plot.title, option: lineChart(plot) }))
+        .sort((a, b) => Number(b.title.includes(': RMS')) - Number(a.title.includes(': RMS'))),
+    [event],
+  );
   const top = useRef<HTMLDivElement>(null);
   useEffect(() => top.current?.focus(), [id, event === undefined]);
   const download = (save: string, label: string): JSX.Element => (
@@ -77,14 +85,14 @@ function EventDetail({ meter, id, version }: { meter: string; id: string; versio
           <b>{originText(event)}.</b> <span class="quiet">{ORIGIN_HINT}</span>
         </p>
       )}
-      {event?.tables.map((table, i) => (
-        <TextTable key={i} {...table} />
-      ))}
-      {event?.plots.map(({ title }, i) => (
+      {plots.map(({ title, option }, i) => (
         <div key={`${id} ${i}`}>
           <h3>{title}</h3>
-          <Chart label={title} option={options?.[i] ?? {}} height={230} />
+          <Chart label={title} option={option} height={230} />
         </div>
+      ))}
+      {event?.tables.map((table, i) => (
+        <TextTable key={i} {...table} />
       ))}
     </Card>
   );

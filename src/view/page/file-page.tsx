@@ -6,10 +6,10 @@ import { Card, Paper, State } from './parts';
 import { request } from './server';
 
 /** As an oscilloscope numbers its inputs. They read volts whatever their probes measure. */
-const INPUT_NAME = /^(ch|chan|channel|c|ai|input|trace)?[ _]?(\d+|[a-d])$/i;
+const INPUT_NAME = /^((ch|chan|channel|c|ai|input|trace)?[ _]?(\d+|[a-d])[ _]?(v|voltage|ampl)?|math\d?)$/i;
 
 const areInputs = ({ channels }: Analysed): boolean =>
-  channels.length > 1 && channels.every(({ name, unit }) => INPUT_NAME.test(name) && unit === channels[0].unit);
+  channels.length > 1 && channels.every(({ name, unit }) => INPUT_NAME.test(name) && /^(m?V)?$/.test(unit ?? ''));
 
 export function FilePage(): JSX.Element {
   const form = useRef<HTMLFormElement>(null);
@@ -95,7 +95,7 @@ export function FilePage(): JSX.Element {
         >
           {result && (
             <p>
-              The channels are {result.channels.map(({ name, unit }) => `${name} (${unit || 'no unit'})`).join(', ')}.
+              The channels are {result.channels.map(({ name, unit }) => `${name} (${unit || 'no unit'})`).join(', ')}.{' '}
               {asks ? (
                 <State level="doubtful">
                   What did each one measure? Their names do not tell. Give their units, such as V, A, and their probes’
@@ -137,7 +137,6 @@ export function FilePage(): JSX.Element {
       </Card>
       {result && !asks && (
         <Card>
-          {' '}
           <Paper html={result.html}>
             <a class="button" href={saveUrl} download={`${files[0].name}.html`}>
               Save

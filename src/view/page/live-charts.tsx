@@ -147,7 +147,7 @@ export function Spectrum({ metrics, detail: { spectrum, limits, summary }, choic
     ? 'The bars are the newest cycle, from the filter bank.'
     : metrics.source
       ? 'The bars are what the meter sent.'
-      : 'The bars are the newest window. Wire the FLL node into the view to see single cycles.';
+      : 'The bars are the newest window.';
   const isSettling = names.some((name) => getOwn(spectrum?.channels, name)?.settled === false);
   return (
     <Card

@@ -21,7 +21,13 @@ function voltageText({ voltage, isBlackout }: MeterSummary): string {
 const MAX_COUNTED = 1000;
 
 /** Its events and alarms of the last 24 hours. */
-function Logged({ meter, tallies }: { meter: MeterSummary; tallies?: readonly Tally[] }): JSX.Element {
+function Logged({
+  meter,
+  tallies,
+}: {
+  meter: Pick<MeterSummary, 'name' | 'isWatched'>;
+  tallies?: readonly Tally[];
+}): JSX.Element {
   const tally = tallies?.find(({ stream }) => stream === meter.name);
   if (!tally) return <>{!tallies ? '…' : meter.isWatched ? '0' : <span class="quiet">not watched</span>}</>;
   const { count, last } = tally;
@@ -48,6 +54,7 @@ const Row = ({ meter, tallies }: { meter: MeterSummary; tallies?: readonly Tally
           <Name>{meter.name}</Name>
         </small>
       )}
+      {meter.isRemote && <small>From another Node-RED, with no live waveforms</small>}
     </th>
     <td class="text">
       <State level={meter.level}>{meter.state}</State>
@@ -135,6 +142,11 @@ export function MetersPage({ snapshot, allStored }: PageProps): JSX.Element {
                 </a>{' '}
                 <State level="dead">No live data</State>{' '}
                 {to !== null && <small>recorded until {DATES.minute(to)}</small>}
+                {tallies?.some(({ stream }) => stream === name) && (
+                  <div>
+                    Events and alarms in 24 hours: <Logged meter={{ name, isWatched: true }} tallies={tallies} />
+                  </div>
+                )}
               </li>
             ))}
           </ul>

@@ -5,7 +5,7 @@ import type { StreamSummary } from '../../history/answers';
 import { isAlarm, type LogEntry } from '../../history/log';
 import type { VoltageEvent } from '../../quality/event';
 import { Dates } from '../../report/dates';
-import { eventName } from '../../report/format';
+import { eventName, nameParts } from '../../report/format';
 import type { Table } from '../../report/table';
 import type { Level, MeterDetail, Snapshot } from '../snapshot';
 import { type Choices, choose } from './place';
@@ -35,7 +35,7 @@ export const meterName = ({ name, label }: { name: string; label?: string }): st
 
 /** A name that breaks after a slash or the like, and inside a word only if it must. */
 export const Name = ({ children }: { children: string }): JSX.Element => (
-  <>{children.split(/(?<=[/_.:])/).flatMap((part, i) => (i ? [<wbr key={i} />, part] : part))}</>
+  <>{nameParts(children).flatMap((part, i) => (i ? [<wbr key={i} />, part] : part))}</>
 );
 
 export const WATCHING_NEEDS =
@@ -115,7 +115,7 @@ export const Select = ({
 export const Progress = ({ asked: { answers, error } }: { asked: Asked<unknown> }): JSX.Element | null =>
   error ? (
     <p role="alert">
-      <State level="bad">{error}</State>
+      <State level="bad">{error}</State> <button onClick={() => location.reload()}>Try again</button>
     </p>
   ) : answers ? null : (
     <p class="quiet">Loading…</p>
@@ -162,12 +162,12 @@ export function Paper({ html, children }: { html: string; children?: ComponentCh
   );
 }
 
-/** A table as the reports have it. The first cell of a row names it. */
-export const TextTable = ({ title, head = [], rows, remark }: Table): JSX.Element => (
+/** A table as the reports have it. The first cell of a row names it, and with `layout` stands above it on a phone. */
+export const TextTable = ({ title, head = [], rows, remark, layout }: Table & { layout?: 'phases' }): JSX.Element => (
   <>
     {title && <h3>{title}</h3>}
     <Scroll>
-      <table>
+      <table class={layout}>
         <thead>
           <tr>
             {head.map((cell, i) => (

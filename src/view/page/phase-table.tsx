@@ -225,7 +225,7 @@ export function PowerAndEnergy({
     <Card
       title="Power and energy"
       half
-      hint={energy && 'Energy is the total of all phases, since counting began. For a period, see History.'}
+      hint={energy && 'Energy is the total of all phases, since counting began. For a period, see Energy.'}
     >
       {!isBlackout &&
         (metrics.circuit?.wiring === 'circuits' ? (
