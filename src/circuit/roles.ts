@@ -144,3 +144,10 @@ export const phaseOf = ({ conductor }: Role): number | undefined =>
 export const isLineToLine = ({ conductor }: Role): boolean => typeof conductor === 'object' && conductor.lineToLine;
 /** Whether its name gives a phase by more than a bare number, as "Ia" and "IL1" do. */
 export const hasPhaseName = ({ conductor }: Role): boolean => typeof conductor === 'object' && !conductor.isNumber;
+
+const INPUT_NAME = /^((ch|chan|channel|c|ai|input|trace)?[ _]?(\d+|[a-d])[ _]?(v|voltage|ampl)?|math\d?)$/i;
+
+/** Whether they are numbered as an oscilloscope's inputs, which read volts whatever their probes measure. */
+export const areScopeInputs = (channels: readonly { name: string; unit?: string }[]): boolean =>
+  channels.length > 1 &&
+  channels.every(({ name, unit }) => INPUT_NAME.test(name) && (!unit || parseUnit(unit)?.quantity === 'voltage'));

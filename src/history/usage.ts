@@ -85,7 +85,8 @@ export function usageOf(stream: StreamSnapshot, query: Query): Usage {
     ...total,
     measured: Math.min(100, (100 * total.measuredTime) / passedMs || 0),
     days: Array.from(
-      groupBy(slots, ({ startMs }) => dates.day(startMs)),
+      // In a zone such as Nepal's, midnight falls inside a slot.
+      groupBy(slots, ({ startMs }) => dates.day(Math.max(startMs, query.fromMs))),
       ([date, ofDay]) => ({ date, ...amountsOf(ofDay) }),
     ),
     demand: demandOf(slots),

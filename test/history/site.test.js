@@ -100,6 +100,16 @@ describe('a period’s energy', () => {
     });
   });
 
+  it('has one row for a day whose midnight lies inside ten minutes', () => {
+    const [from, to] = ['07', '08'].map((day) => Date.parse(`2025-01-${day}T00:00+05:45`));
+    const history = openHistory().store(windows(145, SLOT, () => ({ watts: 600 }), from - 5 * MINUTE));
+    const { days } = history.ask({ kind: 'energy', from, to, timeZone: 'Asia/Kathmandu' });
+    assert.deepEqual(
+      days.map(({ date }) => date),
+      ['2025-01-07'],
+    );
+  });
+
   it('is empty for a meter with no power', () => {
     const { days, measured, demand } = openHistory().store(windows(3, SLOT)).ask({ kind: 'energy' });
     assert.deepEqual([days, measured, demand], [[], 0, null]);

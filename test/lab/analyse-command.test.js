@@ -141,4 +141,13 @@ describe('msogi-analyse', () => {
       '"Set units" is odd. Set --units, or --voltages and --currents. Set it.',
     );
   });
+
+  it('doubts that all of a scope’s inputs are voltages, until it is told', async () => {
+    const files = { 'scope.csv': supplyCsv({ header: 'x-axis,1,2\nsecond,Volt,Volt' }) };
+    const [guessed, told] = await Promise.all(
+      [[], ['--units', 'V,V']].map((flags) => analyse(files, 'scope.csv', ...flags)),
+    );
+    assert.match(guessed.stdout, /whatever its probes measure[^]*--units/);
+    assert.doesNotMatch(told.stdout, /probes/);
+  });
 });

@@ -264,9 +264,9 @@ describe('the instrument', () => {
 
   it('Open a file: analyses a scope’s file again with its units and scale, and the next file without them', async () => {
     await open('file');
-    const buffer = Buffer.from(supplyCsv({ header: 'time (s),CH1,CH2' }));
+    const buffer = Buffer.from(supplyCsv({ header: 'time (s),CH1 (Volt),CH2 (mV)' }));
     await page.setInputFiles('[type=file]', { name: 'scope.csv', mimeType: 'text/csv', buffer });
-    await sees('CH1 (no unit), CH2 (no unit)');
+    await sees('CH1 (Volt), CH2 (mV)');
     await sees('What did each one measure?');
     assert.equal(await page.locator('iframe').count(), 0);
     await page.fill('[name=units]', 'V, A');

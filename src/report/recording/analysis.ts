@@ -1,4 +1,6 @@
+import { areScopeInputs } from '../../circuit/roles';
 import { durationMs, sampleCount, type TimedWaveform } from '../../core/messages';
+import { getOwn } from '../../core/records';
 import { pickSettings } from '../../core/settings';
 import { messageOf } from '../../core/text';
 import type { Metrics } from '../../quality/metrics/metrics';
@@ -19,6 +21,12 @@ export interface AnalysisHooks extends Pick<RecordingOptions, 'onProgress'> {
   readonly onWindow?: (metrics: Metrics) => Promise<void> | void;
   readonly signal?: AbortSignal;
 }
+
+const PROBES_NOTE =
+  'Every channel is taken for a voltage, but a scope reads volts whatever its probes measure. If one is a current, give the setting units, and the probes’ factors in the setting scale.';
+
+const areInputsInVolts = ({ channels, units }: TimedWaveform): boolean =>
+  units !== undefined && areScopeInputs(Object.keys(channels).map((name) => ({ name, unit: getOwn(units, name) })));
 
 /** Throws if a setting is wrong, or the file gives no result at all. A later fault goes into the summary's `error`. */
 export async function analyseRecording(
@@ -42,6 +50,7 @@ export async function analyseRecording(
     if (!analyst && head.length) {
       const ranges = Number(settings.scale || 1) === 1 ? recorder.ranges : new Map<string, number>();
       const screening = screeningOf(head, isWhole, settings.nominalFrequency ?? settings.frequency, ranges);
+      if (!settings.units && !settings.voltages && areInputsInVolts(head[0])) notes.addWarning(PROBES_NOTE);
       analyst = new Analyst(
         { ...settings, frequency: screening.frequencyHz ?? settings.frequency },
         notes,

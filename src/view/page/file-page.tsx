@@ -1,15 +1,10 @@
 import type { JSX } from 'preact';
+import { areScopeInputs } from '../../circuit/roles';
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { FILE_FIELDS, MAX_UPLOAD_BYTES, TOO_LARGE } from '../file-fields';
 import type { Analysed } from '../upload';
 import { Card, Paper, State } from './parts';
 import { request } from './server';
-
-/** As an oscilloscope numbers its inputs. They read volts whatever their probes measure. */
-const INPUT_NAME = /^((ch|chan|channel|c|ai|input|trace)?[ _]?(\d+|[a-d])[ _]?(v|voltage|ampl)?|math\d?)$/i;
-
-const areInputs = ({ channels }: Analysed): boolean =>
-  channels.length > 1 && channels.every(({ name, unit }) => INPUT_NAME.test(name) && /^(m?V)?$/.test(unit ?? ''));
 
 export function FilePage(): JSX.Element {
   const form = useRef<HTMLFormElement>(null);
@@ -48,7 +43,7 @@ export function FilePage(): JSX.Element {
       body,
       signal,
     }).then(
-      (answer) => setState({ result: answer, asks: !isAnswer && areInputs(answer) }),
+      (answer) => setState({ result: answer, asks: !isAnswer && areScopeInputs(answer.channels) }),
       ({ message }: Error) => setState({ error: message }),
     );
   }

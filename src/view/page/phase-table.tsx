@@ -173,7 +173,9 @@ export function Levels({
   const onFlicker =
     (flicker.open ?? flicker.ended)
       ? 'A * marks flicker that includes a dip or a gap.'
-      : 'Flicker needs a flicker node wired into the view, and an unbroken signal.';
+      : summary.isRemote
+        ? 'Flicker shows when the worker has sent a whole interval.'
+        : 'Flicker needs a flicker node wired into the view, and an unbroken signal.';
   const hint = circuit?.voltages.length > 0 && !metrics.source && (
     <>
       {explained.map(({ name, text }) => (
