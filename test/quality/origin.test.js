@@ -26,6 +26,17 @@ function dipOf(left, during, { amperes = 100, hertz = 50, ...rest } = {}) {
 }
 
 describe('a dip’s origin', () => {
+  it('holds when the blocks change their length', () => {
+    const at = (t) => ({ u: mains(50 * t) * (inDip(t) ? 0.8 : 1), i: sine(inDip(t) ? 600 : 100, 50 * t - 0.07) });
+    const whole = sampled(at, { sampleRate: 6400, seconds: 0.8 });
+    const detector = new EventDetector();
+    const blocks = [...blocksOf(whole, 640).slice(0, 2), ...blocksOf(whole, 80).slice(16)];
+    const [{ origin, current }] = blocks.flatMap((block) => detector.push(block).ended);
+    assert.equal(origin, 'downstream');
+    near(current.before, 100, 1);
+    near(current.during, 600, 6);
+  });
+
   it('is upstream for any load between a resistor and one that holds its power, whatever the blocks', () => {
     const dips = [
       fc.double({ min: 0.2, max: 0.85, noNaN: true }),
