@@ -1,4 +1,5 @@
 import { withCalculatedChannels } from '../circuit/calculated';
+import { copyOf } from '../core/copy';
 import { type Estimate, type TimedWaveform, type Waveform, sampleCount } from '../core/messages';
 import { readOptions } from '../core/settings';
 import { MAX_FRAME_NUMBERS } from '../core/size-limits';
@@ -23,7 +24,7 @@ export interface AnalyserOptions {
 
 /** The analyser's state for one segment, the run of samples between two gaps. */
 interface AnalyserSegment {
-  readonly bankText: string;
+  readonly bank: BankOptions;
   readonly design: Design;
   readonly reference: string;
   readonly samplesPerFrame: number;
@@ -33,7 +34,7 @@ interface AnalyserSegment {
 
 /** Estimates the harmonics and the frequency of one stream. */
 export class Analyser implements Stage<Waveform, Estimate, void> {
-  private readonly bankText?: string;
+  private readonly bank?: BankOptions;
   private readonly fll?: FllSettings;
   private readonly continuity = new Continuity();
   private segment?: AnalyserSegment;
@@ -48,7 +49,7 @@ export class Analyser implements Stage<Waveform, Estimate, void> {
       throw new Error(
         `There is no option ${quote(stray)}. Settings go inside bank or fll, as in { bank: { orders: '1-7' } }.`,
       );
-    this.bankText = bank && JSON.stringify(readOptions(BANK_LIBRARY_FIELDS, bank));
+    this.bank = bank && asJson(readOptions(BANK_LIBRARY_FIELDS, bank));
     this.fll = fll ? readOptions(FLL_FIELDS, fll) : undefined;
     checkFrequencyRange(this.fll?.minFrequency, this.fll?.maxFrequency);
   }
@@ -87,10 +88,9 @@ export class Analyser implements Stage<Waveform, Estimate, void> {
     checkWaveform(waveform);
     const block = this.continuity.place(withCalculatedChannels(waveform));
     let { segment } = this;
-    const { design: given = {} } = waveform as Estimate;
-    const bankText = withNominalFrequency(this.bankText ?? JSON.stringify(given), block);
-    if (block.gap || segment?.bankText !== bankText || running !== Boolean(segment.framer)) {
-      segment = this.begin(block, bankText, running);
+    const bank = withNominalFrequency(this.bank ?? (waveform as Estimate).design ?? {}, block);
+    if (block.gap || !segment || !isSameBank(segment.bank, bank) || running !== Boolean(segment.framer)) {
+      segment = this.begin(block, asJson(bank), running);
       block.gap = true;
     }
     const { design, framer, reference, samplesPerFrame } = segment;
@@ -105,12 +105,12 @@ export class Analyser implements Stage<Waveform, Estimate, void> {
     estimate.frames = framer?.push(block) ?? [];
     estimate.reference = reference;
     if (this.fll && framer) estimate.frequencyRange = framer.frequencyRange;
-    estimate.design = JSON.parse(bankText) as BankOptions;
+    estimate.design = copyOf(segment.bank);
     return estimate;
   }
 
-  private begin(block: TimedWaveform, bankText: string, running: boolean): AnalyserSegment {
-    const bank = readOptions(BANK_LIBRARY_FIELDS, JSON.parse(bankText));
+  private begin(block: TimedWaveform, options: BankOptions, running: boolean): AnalyserSegment {
+    const bank = readOptions(BANK_LIBRARY_FIELDS, options);
     const design = designFor(bank, block.sampleRate);
     const candidates = referenceCandidates(block, this.fll?.reference, bank.frequency);
     const reference = Object.keys(block.channels)[candidates[0].channel];
@@ -122,16 +122,26 @@ export class Analyser implements Stage<Waveform, Estimate, void> {
           samplesPerFrame,
         )
       : undefined;
-    return { bankText, design, reference, samplesPerFrame, framer };
+    return { bank: options, design, reference, samplesPerFrame, framer };
   }
 }
 
+/** A copy without what is undefined. */
+const asJson = (bank: BankOptions): BankOptions => JSON.parse(JSON.stringify(bank)) as BankOptions;
+
+/** Asked for every block, where JSON of the whole would cost a flow 2 %. */
+function isSameBank(a: BankOptions, b: BankOptions): boolean {
+  const names = Object.keys(b) as (keyof BankOptions)[];
+  return (
+    names.every((name) => a[name] === b[name] || JSON.stringify(a[name]) === JSON.stringify(b[name])) &&
+    Object.keys(a).every((name) => name in b)
+  );
+}
+
 /** A bank that is left at its default frequency takes the installation's. */
-function withNominalFrequency(bankText: string, { installation }: Waveform): string {
-  if (!installation?.nominalFrequency) return bankText;
-  const { frequency, ...bank } = JSON.parse(bankText) as BankOptions;
-  const isSet = frequency !== undefined && frequency !== BANK_FIELDS.frequency.default;
-  return isSet ? bankText : JSON.stringify({ ...bank, frequency: installation.nominalFrequency });
+function withNominalFrequency(bank: BankOptions, { installation }: Waveform): BankOptions {
+  const isSet = bank.frequency !== undefined && bank.frequency !== BANK_FIELDS.frequency.default;
+  return isSet || !installation?.nominalFrequency ? bank : { ...bank, frequency: installation.nominalFrequency };
 }
 
 /** The memory that the objects around one channel of a frame take, counted in numbers. */

@@ -86,7 +86,8 @@ export class SupplyMonitor {
 
   /** The starts of the events that are going on. */
   get openStarts(): Moment[] {
-    return [...this.excursions, this.surge].flatMap((excursion) => excursion?.start ?? []);
+    const { excursions, surge } = this;
+    return [excursions[0].start, excursions[1].start, surge?.start].filter((start) => start !== undefined);
   }
 
   /** The nominal frequency, until the period is known. */

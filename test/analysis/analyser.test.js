@@ -16,6 +16,29 @@ const {
 } = require('../support/signals');
 
 describe('Analyser', () => {
+  it('starts afresh when the design that comes with the blocks changes, and only then', () => {
+    const blocks = blocksOf(synthesise([{ frequency: 50, spectrum: MAINS }], { ms: 200, sampleRate: 4000 }), 160);
+    const designs = [
+      { orders: '1-7' },
+      { orders: '1-7', sigma: undefined },
+      { orders: '1-3' },
+      { orders: '1-3', dc: false },
+      { orders: '1-3' },
+    ];
+    const analyser = new Analyser();
+    const estimates = designs.map((design, n) => analyser.push({ ...blocks[n], design }));
+    assert.deepEqual(
+      estimates.map(({ gap = false, orders }) => [gap, orders.length]),
+      [
+        [false, 7],
+        [false, 7],
+        [true, 3],
+        [true, 3],
+        [true, 3],
+      ],
+    );
+  });
+
   it('is exact off nominal, with DC and rational orders', () => {
     const signal = synthesise([{ frequency: 50.6, spectrum: [...MAINS, [5 / 3, 20, 1]] }], {
       ms: 3000,

@@ -27,21 +27,20 @@ export class DelayLine {
     this.stride = Math.max(1, Math.round(timing.cycleSamples / POINTS_PER_CYCLE));
     this.smoothingSamples = Math.max(2, this.stride);
     this.smoothingWeight = 1 / this.smoothingSamples;
-    this.raw = new Ring(this.smoothingSamples + timing.tickSamples);
+    this.raw = new Ring(this.smoothingSamples);
     this.smooth = new Ring(
       2 * timing.longestPeriodSamples + timing.cycleSamples / 2 + 4 * (this.stride + INTERPOLATION_REACH),
     );
   }
 
-  /** Takes in at most one tick of samples. */
   push(samples: Float64Array, from: number, to: number): void {
     const { raw, smooth, smoothingSamples, smoothingWeight } = this;
     let { runningSum } = this;
-    raw.pushAll(samples, from, to);
-    for (let k = from, ago = to - from - 1 + smoothingSamples; k < to; k++, ago--) {
-      runningSum += samples[k] - raw.ago(ago);
+    for (let k = from, leaving = from - smoothingSamples; k < to; k++, leaving++) {
+      runningSum += samples[k] - (leaving < from ? raw.ago(from - 1 - leaving) : samples[leaving]);
       smooth.push(runningSum * smoothingWeight);
     }
+    raw.pushAll(samples, Math.max(from, to - smoothingSamples), to);
     this.runningSum = runningSum;
   }
 

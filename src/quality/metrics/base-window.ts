@@ -119,11 +119,13 @@ export function measureBaseWindow(input: WindowSamples, spectra: Spectra, rocof:
   });
   const { voltages, scales, circuit } = layout;
   const first = layout.orders.indexOf(1);
-  /** The mean square of a voltage, in V². */
+  /** The mean square of a voltage, in V². Each pair of its channels is multiplied once. */
   const squareOf = (voltage: Terms): number =>
     Math.max(
       0,
-      sumOver(voltage, (a) => sumOver(voltage, (b) => (a === b ? channels[a].meanSquare : meanProduct(a, b)))),
+      sumOver(voltage, (a) =>
+        sumOver(voltage, (b) => (a === b ? channels[a].meanSquare : a < b ? 2 * meanProduct(a, b) : 0)),
+      ),
     );
 
   function powerOf(voltage: Terms, current: number): PhasePower {

@@ -82,25 +82,25 @@ function wiringNote(
   const isApart = (degrees: number): boolean =>
     Math.abs(Math.abs(degreesBetween(first, second)) - degrees) < VOLTAGE_ANGLE_TOLERANCE;
   const { unbalance, zeroUnbalance } = sequences ?? {};
-  const listed = listOf(voltages.map((voltage) => names[voltage]));
+  const listed = (): string => listOf(voltages.map((voltage) => names[voltage]));
   const advice = (wiring: Wiring): string => `Set wiring to ${wiring} in the meter or replay node.`;
   if (circuit.wiring === 'split-phase') {
     if (isApart(0) || isApart(120))
-      return `The voltages ${listed} are not opposite, as two legs are. Check the setting wiring, and their leads.`;
+      return `The voltages ${listed()} are not opposite, as two legs are. Check the setting wiring, and their leads.`;
     const legVolts = (installation?.nominalVoltage ?? NaN) / 2;
     return voltages.every((leg) => Math.abs((channels[leg].rms * scales[leg]) / legVolts - 1) < LEG_TOLERANCE)
       ? `Each leg has half the nominal voltage. Unless this is a dip, set nominalVoltage to that of one leg, ${legVolts} V.`
       : undefined;
   }
   if (circuit.wiring === 'delta' && (zeroUnbalance ?? 0) > MAX_ZERO_PERCENT)
-    return `The voltages ${listed} do not sum to zero, as those between the lines do. Check their leads and fuses. Are they measured against earth? ${advice('delta-to-earth')}`;
+    return `The voltages ${listed()} do not sum to zero, as those between the lines do. Check their leads and fuses. Are they measured against earth? ${advice('delta-to-earth')}`;
   if (circuit.wiring === 'delta' && isApart(60))
     return 'One of the two line voltages is probably measured the other way round. Name them by their lines, as u12 and u23, or u12 and u32.';
   if (circuit.wiring || installation?.wiring) return undefined;
   if (voltages.length === 2 && isApart(180))
-    return `The voltages ${listed} are opposite, like the legs of a split-phase supply. ${advice('split-phase')}`;
+    return `The voltages ${listed()} are opposite, like the legs of a split-phase supply. ${advice('split-phase')}`;
   if (voltages.length === 2 && isApart(60))
-    return `The voltages ${listed} are 60° apart, like those of two wattmeters on three wires. ${advice('delta')}`;
+    return `The voltages ${listed()} are 60° apart, like those of two wattmeters on three wires. ${advice('delta')}`;
   const nominalVolts = installation?.nominalVoltage ?? NaN;
   if (
     nominalVolts >= LINE_VOLTS.from &&
@@ -108,9 +108,9 @@ function wiringNote(
     voltages.length === 3 &&
     voltages.every((phase) => Math.abs((channels[phase].rms * scales[phase]) / nominalVolts - 1) < LEG_TOLERANCE)
   )
-    return `The voltages ${listed} are taken to be ${nominalVolts} V to the neutral. Are they between the lines? ${advice('delta')} If not, set it to star.`;
+    return `The voltages ${listed()} are taken to be ${nominalVolts} V to the neutral. Are they between the lines? ${advice('delta')} If not, set it to star.`;
   if ((zeroUnbalance ?? 0) > MAX_ZERO_PERCENT && (unbalance ?? Infinity) < MAX_ZERO_PERCENT / 4)
-    return `The voltages between the lines are even, but ${listed} are not, as on three wires or a high leg. ${advice('delta-to-earth')} With four wires, check the neutral.`;
+    return `The voltages between the lines are even, but ${listed()} are not, as on three wires or a high leg. ${advice('delta-to-earth')} With four wires, check the neutral.`;
   return undefined;
 }
 
