@@ -69,6 +69,7 @@ describe('two workers and a hub', () => {
 
   it('shows both workers’ meters, and says what they lack', async () => {
     await statesAre('Within limits', 'Within limits');
+    assert.equal(published.at(-1).watched, true);
     const browser = await openBrowser();
     try {
       const page = await browser.newPage();

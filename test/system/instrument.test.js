@@ -282,7 +282,7 @@ describe('the instrument', () => {
       .waitFor();
     await page.setInputFiles('[type=file]', { name: 'other.csv', mimeType: 'text/csv', buffer });
     assert.equal(await page.inputValue('[name=scale]'), '');
-    await sees('CH1 (no unit), CH2 (no unit)');
+    await sees('CH1 (Volt), CH2 (mV)');
     const inVolts = Buffer.from(supplyCsv({ header: 'Time (s),Channel A (V),Channel B (mV)' }));
     await page.setInputFiles('[type=file]', { name: 'pico.csv', mimeType: 'text/csv', buffer: inVolts });
     await sees(/Channel B \(mV\)\. ◆ What did each one measure/);
