@@ -1,6 +1,7 @@
 import { withCalculatedChannels } from '../circuit/calculated';
 import { copyOf } from '../core/copy';
-import { type Estimate, type TimedWaveform, type Waveform, sampleCount } from '../core/messages';
+import { type Estimate, sampleCount, type TimedWaveform, type Waveform } from '../core/messages';
+import { isRecord } from '../core/records';
 import { readOptions } from '../core/settings';
 import { MAX_FRAME_NUMBERS } from '../core/size-limits';
 import type { Stage } from '../core/stage';
@@ -9,7 +10,7 @@ import { checkWaveform } from '../core/validate';
 import { Continuity } from '../time/continuity';
 import { BANK_FIELDS, BANK_LIBRARY_FIELDS, type BankOptions } from './bank-settings';
 import { type Design, designFor } from './design';
-import { FLL_FIELDS, type FllOptions, type FllSettings, checkFrequencyRange } from './fll-settings';
+import { checkFrequencyRange, FLL_FIELDS, type FllOptions, type FllSettings } from './fll-settings';
 import { Framer } from './framer';
 import { referenceCandidates } from './reference-choice';
 import { createTracker } from './tracker-setup';
@@ -88,9 +89,12 @@ export class Analyser implements Stage<Waveform, Estimate, void> {
     checkWaveform(waveform);
     const block = this.continuity.place(withCalculatedChannels(waveform));
     let { segment } = this;
-    const bank = withNominalFrequency(this.bank ?? (waveform as Estimate).design ?? {}, block);
-    if (block.gap || !segment || !isSameBank(segment.bank, bank) || running !== Boolean(segment.framer)) {
-      segment = this.begin(block, asJson(bank), running);
+    const { design: given = {} } = waveform as Estimate;
+    // The settings' reader refuses what is no object, and names it.
+    const bank = this.bank ?? (isRecord(given) ? given : readOptions(BANK_LIBRARY_FIELDS, given));
+    const options = withNominalFrequency(bank, block);
+    if (block.gap || !segment || !isSameBank(segment.bank, options) || running !== Boolean(segment.framer)) {
+      segment = this.begin(block, asJson(options), running);
       block.gap = true;
     }
     const { design, framer, reference, samplesPerFrame } = segment;

@@ -39,6 +39,14 @@ describe('Analyser', () => {
     );
   });
 
+  it('refuses a design that is no object', () => {
+    for (const design of [null, 5, []])
+      assert.throws(
+        () => new Analyser().push({ sampleRate: 4000, channels: { u: [1, 2] }, design }),
+        /must be an object/,
+      );
+  });
+
   it('is exact off nominal, with DC and rational orders', () => {
     const signal = synthesise([{ frequency: 50.6, spectrum: [...MAINS, [5 / 3, 20, 1]] }], {
       ms: 3000,

@@ -149,5 +149,7 @@ describe('msogi-analyse', () => {
     );
     assert.match(guessed.stdout, /whatever its probes measure[^]*--units/);
     assert.doesNotMatch(told.stdout, /probes/);
+    const half = await analyse({ 'half.csv': supplyCsv({ header: 'time (s),CH1 (V),CH2' }) }, 'half.csv');
+    assert.doesNotMatch(half.stdout, /Every channel is taken/);
   });
 });

@@ -25,8 +25,10 @@ export interface AnalysisHooks extends Pick<RecordingOptions, 'onProgress'> {
 const PROBES_NOTE =
   'Every channel is taken for a voltage, but a scope reads volts whatever its probes measure. If one is a current, give the setting units, and the probes’ factors in the setting scale.';
 
-const areInputsInVolts = ({ channels, units }: TimedWaveform): boolean =>
-  units !== undefined && areScopeInputs(Object.keys(channels).map((name) => ({ name, unit: getOwn(units, name) })));
+function areInputsInVolts({ channels, units }: TimedWaveform): boolean {
+  const inputs = Object.keys(channels).map((name) => ({ name, unit: getOwn(units, name) }));
+  return inputs.every(({ unit }) => unit) && areScopeInputs(inputs);
+}
 
 /** Throws if a setting is wrong, or the file gives no result at all. A later fault goes into the summary's `error`. */
 export async function analyseRecording(
