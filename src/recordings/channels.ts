@@ -93,9 +93,10 @@ export function withoutEmpty<Own extends Column>(
   headOf: (column: Own) => readonly number[],
   { channels, warn }: ReadContext,
 ): readonly Own[] {
-  const empty = columns.filter(
-    (column) => headOf(column).filter(Number.isNaN).length > MIN_MISSING_SHARE * headOf(column).length,
-  );
+  const empty = columns.filter((column) => {
+    const head = headOf(column);
+    return head.filter(Number.isNaN).length > MIN_MISSING_SHARE * head.length;
+  });
   if (channels.length || empty.length === columns.length) return columns;
   for (const { name } of empty) warn(`The channel ${quote(name)} is marked as missing, and is left out.`);
   return columns.filter((column) => !empty.includes(column));

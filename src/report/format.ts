@@ -142,8 +142,8 @@ const ORIGINS = { upstream: 'Likely from the supply side', downstream: 'Likely b
 /** Empty for an event that has no origin, as at a meter with no currents. */
 export function originText({ origin, current }: VoltageEvent): string {
   if (origin === undefined) return '';
-  const amperes = current ? [current.before, current.during] : [];
-  const texts = amperes.map((value) => fixed(value, Math.max(...amperes) < 10 ? 2 : 0, 'A'));
-  const evidence = current ? `: the current went from ${texts.join(' to ')}` : '';
-  return (origin ? ORIGINS[origin] : 'Origin not clear') + evidence;
+  const text = origin ? ORIGINS[origin] : 'Origin not clear';
+  if (!current) return text;
+  const decimals = Math.max(current.before, current.during) < 10 ? 2 : 0;
+  return `${text}: the current went from ${fixed(current.before, decimals, 'A')} to ${fixed(current.during, decimals, 'A')}`;
 }

@@ -49,13 +49,10 @@ export function sectionTablesOf(
   const sequenceRows = (['voltage', 'current'] as const).flatMap((kind) =>
     (['positive', 'negative', 'zero'] as const).flatMap((part) =>
       row(`${capitalised(kind)}, ${part} sequence`, ({ sequences, channels }) => {
-        const rms = sequences?.[kind]?.harmonics.find(({ order }) => order === 1)?.[part];
-        const scale = Math.max(
-          ...Object.values(sequences?.[kind]?.harmonics.find(({ order }) => order === 1) ?? {}).slice(1),
-        );
-        return rms === undefined
-          ? undefined
-          : besideScale(rms, scale, channels[(kind === 'voltage' ? voltages : currents)[0]].unit);
+        const fundamental = sequences?.[kind]?.harmonics.find(({ order }) => order === 1);
+        if (!fundamental) return undefined;
+        const scale = Math.max(fundamental.positive, fundamental.negative, fundamental.zero);
+        return besideScale(fundamental[part], scale, channels[(kind === 'voltage' ? voltages : currents)[0]].unit);
       }),
     ),
   );

@@ -19,7 +19,7 @@ export class Board {
   private readonly streams = new Map<string, LiveStream>();
   private readonly hub = new HubReceiver();
 
-  /** `isWatched` tells whether an events node gets a stream. */
+  /** `isWatched` tells whether a stream's events are looked for. */
   constructor(private readonly isWatched: (stream: string) => boolean = () => false) {}
 
   get logEntries(): LogEntry[] {

@@ -22,7 +22,7 @@ export interface MeterSummary {
   note?: string;
   /** Its results come from another Node-RED. */
   isRemote: boolean;
-  /** An events node gets its samples. */
+  /** An events node gets its samples, and what it finds can reach the page. */
   isWatched: boolean;
   /** It sends data, but there is no supply. */
   isBlackout: boolean;

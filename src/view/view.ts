@@ -27,7 +27,7 @@ const ASSETS = [
 export interface Surroundings {
   readonly histories: ReadonlySet<History>;
   readonly reports: () => NodeReport[];
-  /** Whether an events node gets a stream. */
+  /** Whether a stream's events are looked for, and can reach the page. */
   readonly isWatched?: (stream: string) => boolean;
   /** The path of the script of `msogi-analyse`. */
   readonly analyseCommand: string;

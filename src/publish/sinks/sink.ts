@@ -17,7 +17,7 @@ export interface PublishInput {
   readonly stream: string;
   readonly payload: unknown;
   readonly nowMs: number;
-  /** Whether an events node gets this stream. */
+  /** For a hub: whether this stream's events are looked for and published. */
   readonly isWatched?: boolean;
 }
 

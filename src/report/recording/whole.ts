@@ -26,7 +26,7 @@ export class WholeRecord {
   add(block: TimedWaveform): void {
     if (Number.isNaN(this.startMs)) this.startMs = block.time;
     this.endMs = block.time + durationMs(block);
-    const xOf = (k: number): number => (block.time - this.startMs) / 1000 + k / block.sampleRate;
+    const xOf = (k: number): number => this.xOf(block.time) + k / block.sampleRate;
     for (const name of this.groups.flatMap(({ names }) => names)) {
       const points = this.points.get(name) ?? [];
       const room = Math.ceil((MAX_POINTS * durationMs(block)) / Math.max(1000, this.endMs - this.startMs));
